@@ -1,0 +1,1 @@
+"""Samples in: live drivers and readers of recordings."""

@@ -1,0 +1,84 @@
+"""The `pipe` driver: interleaved PCM from a command, a FIFO or standard input."""
+
+import os
+import select
+import stat
+from pathlib import Path
+
+from footfall_drivers import pcm
+from footfall_drivers.child import READ_BYTES, Child
+from footfall_drivers.driver import Chunk
+from footfall_drivers.errors import InputLostError, UnavailableError
+
+
+class PipeDriver:
+    def __init__(
+        self,
+        source: list[str] | Path | None,
+        rate_hz: float,
+        channels: int,
+        sample_format: str,
+    ) -> None:
+        """`source` is a command, the path of a FIFO, or None for standard input."""
+        self.rate_hz = rate_hz
+        self._source, self._channels, self._format = source, channels, sample_format
+        self._frame_bytes = channels * pcm.SAMPLE_BYTES[sample_format]
+        self._framer = pcm.Framer(self._frame_bytes)
+        self._child: Child | None = None
+        self._fifo: int | None = None
+        self._overrun = False
+
+    @property
+    def can_restart(self) -> bool:
+        """Reopening a stream that another program writes could land mid-frame."""
+        return isinstance(self._source, list)
+
+    def open(self) -> None:
+        if self._source is not None:
+            self._framer = pcm.Framer(self._frame_bytes)
+        if isinstance(self._source, list):
+            self._child = Child(self._source)
+        elif self._source is not None:
+            try:
+                if stat.S_ISREG(self._source.stat().st_mode):
+                    raise UnavailableError(
+                        f'{self._source} is a file, not a FIFO. Use driver = "replay" for files.'
+                    )
+                self._fifo = os.open(self._source, os.O_RDONLY | os.O_NONBLOCK)
+            except OSError as error:
+                raise InputLostError(
+                    f"{self._source} cannot be opened: {error.strerror}. Make it with mkfifo."
+                ) from error
+
+    def read(self, timeout_s: float) -> Chunk | None:
+        data = self._from_child(self._child, timeout_s) if self._child else self._direct(timeout_s)
+        if not (frames := self._framer.feed(data)):
+            return None
+        overrun, self._overrun = self._overrun, False
+        return Chunk(pcm.decode(frames, self._format, self._channels), overrun)
+
+    def _from_child(self, child: Child, timeout_s: float) -> bytes:
+        data, said = child.read(timeout_s)
+        self._overrun |= b"overrun!!!" in said  # arecord's only sign of it
+        if data is None:
+            assert isinstance(self._source, list)
+            code, words = child.last_words()
+            raise InputLostError(f"{self._source[0]} ended (status {code}). {words}".strip())
+        return data
+
+    def _direct(self, timeout_s: float) -> bytes:
+        descriptor = 0 if self._fifo is None else self._fifo
+        if not select.select([descriptor], [], [], timeout_s)[0]:
+            return b""
+        if data := os.read(descriptor, READ_BYTES):
+            return data
+        if self._fifo is None:
+            raise UnavailableError("Standard input has ended. Restart the program that feeds it.")
+        raise InputLostError(f"The program that wrote to {self._source} has closed it.")
+
+    def close(self) -> None:
+        if self._child is not None:
+            self._child.kill()
+        if self._fifo is not None:
+            os.close(self._fifo)
+        self._child = self._fifo = None

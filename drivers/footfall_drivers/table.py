@@ -1,0 +1,143 @@
+"""Delimited text, however it was saved: finds the delimiter, decimal mark and headings."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+
+from footfall_drivers.cells import clean, is_missing, is_number, split_heading, to_number
+from footfall_drivers.errors import DataError
+from footfall_drivers.options import ReadOptions
+from footfall_drivers.text import read_lines
+
+_HEAD_LINES = 1000
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+Line = tuple[int, str]
+
+
+class Table:
+    def __init__(self, path: Path, options: ReadOptions, required: Iterable[str] = ()) -> None:
+        """With `required` headings, the row that has them is the header, and cells may be text."""
+        self.path, self._sure = path, options.decimal is not None
+        head = [(n, line) for n, line in enumerate(islice(read_lines(path), _HEAD_LINES), 1)]
+        self.title = "".join(line for _, line in head[:1])
+        head = [(number, line) for number, line in head if line.strip(" \t\n,;\x1a")]
+        self.delimiter = options.delimiter or self._find_delimiter(head, options.decimal)
+        rows = [(number, self.split(line)) for number, line in head]
+        start = self._after_header(rows, set(required)) if required else _first_data_row(rows)
+        self.preamble = [cells for _, cells in rows[:start]]
+        self.preamble_text = "".join(line for _, line in head[:start])
+        self.sample = [cells for _, cells in rows[start:] if is_data(cells) or required]
+        self.first_line = rows[start][0] if start < len(rows) else _HEAD_LINES + 1
+        self.decimal = options.decimal or self._find_decimal()
+
+    @property
+    def headings(self) -> list[str]:
+        return self.preamble[-1] if self.preamble else []
+
+    def split(self, line: str) -> list[str]:
+        """Cleaned cells, without the empty ones at the end."""
+        cells = _split(line, self.delimiter)
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def lines(self) -> Iterator[Line]:
+        for number, line in enumerate(read_lines(self.path), 1):
+            if number >= self.first_line and line.strip(' \t\n,;"\x1a')[:1] not in ("", "#"):
+                yield number, line
+
+    def numbers(self, number: int, cells: list[str], columns: list[int]) -> list[float]:
+        """NaN where a cell is empty."""
+        try:
+            chosen = [cells[column] if column < len(cells) else "" for column in columns]
+            return [to_number(cell, self.decimal, sure=self._sure) for cell in chosen]
+        except ValueError as error:
+            raise self.error(number, f"{error}.") from None
+
+    def error(self, number: int, problem: str) -> DataError:
+        return DataError(f"{self.path}, line {number}: {problem}")
+
+    def _find_delimiter(self, head: list[Line], decimal: str | None) -> str:
+        lines = [line for _, line in head[-40:]]
+
+        def numbers_found(delimiter: str) -> int:
+            rows = [_split(line, delimiter) for line in lines]
+            return sum(is_number(cell) for cells in rows if len(cells) > 1 for cell in cells)
+
+        counts = {mark: numbers_found(mark) for mark in _DELIMITERS}
+        for mark in "\t;|":
+            # Commas inside the numbers of such a table must not outvote its delimiter.
+            if counts[mark] and counts[mark] >= counts[","] / 3:
+                return mark
+        spaced = any(re.search(r"\d +[+-]?\d+[.,]", line) for line in lines[-3:])
+        if counts[" "] and (spaced or not counts[","]):
+            return " "
+        pairs = [
+            (n, line) for n, line in head if re.fullmatch(r"\s*[+-]?\d+,\d+(?i:e\S+)?\s*", line)
+        ]
+        if len(pairs) > len(head) / 2 and decimal != ".":
+            if decimal == "," or (head[0] != pairs[0] and "," not in head[0][1]):
+                return ";"
+            if head[0] == pairs[0]:
+                raise self.error(
+                    pairs[0][0],
+                    f"{pairs[0][1].strip()!r} is one number or two. "
+                    "Say which with --decimal , or --delimiter ,",
+                )
+        return ","
+
+    def _find_decimal(self) -> str:
+        marks = Counter(
+            cell[max(cell.rfind("."), cell.rfind(","))]
+            for cells in self.sample
+            for cell in cells
+            if is_number(cell) and ("." in cell or "," in cell)
+        )
+        return "," if marks[","] > marks["."] else "."
+
+    def _after_header(self, rows: list[tuple[int, list[str]]], required: set[str]) -> int:
+        for index, (_, cells) in enumerate(rows):
+            if required <= {split_heading(cell)[0] for cell in cells}:
+                return index + 1
+        raise DataError(
+            f"{self.path} has no row of headings with {' and '.join(sorted(required))}. "
+            "Add one, or set --delimiter."
+        )
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    line = line.rstrip("\n")
+    if delimiter == " ":
+        cells = re.split(r"\s+(?![(\[\s])", line.strip())
+    elif '"' in line:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    else:
+        cells = line.split(delimiter)
+    return [clean(cell) for cell in cells]
+
+
+def is_data(cells: list[str]) -> bool:
+    """A row with a typo still counts, so that it is reported and not skipped."""
+    filled = [cell for cell in cells if not is_missing(cell)]
+    if not filled:
+        return False
+    numbers = sum(map(is_number, filled))
+    labelled = not is_number(filled[0]) and not re.search(r"\d[.,]|[.,]\d|^\d", filled[0])
+    return numbers >= len(filled) / 2 and not labelled and not filled[0].startswith("#")
+
+
+def _first_data_row(rows: list[tuple[int, list[str]]]) -> int:
+    wide = any(len(cells) > 1 and is_data(cells) for _, cells in rows[-20:])
+    for index, (_, cells) in enumerate(rows):
+        if not is_data(cells):
+            continue
+        headed = index + 1 < len(rows) and not is_data(rows[index + 1][1])
+        if wide and len(cells) == 1 and headed:
+            continue  # a title that is a number
+        names = [cell for cell in cells if cell]
+        counted = any(names == [str(first + k) for k in range(len(names))] for first in (0, 1))
+        return index + (counted and len(names) > 2)  # channel numbers as headings
+    return len(rows)
