@@ -1,0 +1,141 @@
+"""Reads a site file, and explains what is wrong with it."""
+
+import re
+import tomllib
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+import shapely
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from footfall.config import Site
+from footfall_drivers.errors import ConfigError, DataError
+from footfall_drivers.limits import MAX_SITE_BYTES
+from footfall_drivers.text import read_lines
+
+_MOST_PROBLEMS = 40
+
+
+def load_site(path: Path) -> Site:
+    try:
+        if path.is_file() and path.stat().st_size > MAX_SITE_BYTES:
+            raise DataError(f"{path} is over the 1 MB limit of a site file. Check the path.")
+        lines = list(read_lines(path))
+    except DataError as error:
+        raise ConfigError(str(error)) from error
+    tables = {"name": path.stem[:100].strip() or "site", **_lower_keys(_parse(lines, path), path)}
+    try:
+        return Site.model_validate(tables, context={"folder": path.absolute().parent})
+    except ValidationError as error:
+        problems = [line for item in error.errors() for line in _explain(item)]
+        listed = "".join(f"\n  {problem}" for problem in problems[:_MOST_PROBLEMS])
+        raise ConfigError(f"{path} needs mending:{listed}") from None
+
+
+def _parse(lines: list[str], path: Path) -> dict[str, Any]:
+    try:
+        try:
+            return tomllib.loads("".join(lines))
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(_as_meant(lines))
+    except RecursionError:
+        raise ConfigError(f"{path} nests brackets too deeply. Check the path.") from None
+    except ValueError as error:
+        found = re.search(r"line (\d+)", str(error))
+        shown = "".join(lines[int(found[1]) - 1 :][:1]).strip()[:100] if found else ""
+        raise ConfigError(
+            f"{path} is not valid TOML: {error}\n  {shown}\n"
+            "Write key = value, with text in quotes, decimals with a point and comments after #."
+        ) from None
+
+
+def _as_meant(lines: list[str]) -> str:
+    """Mends slips that can mean only one thing. Line numbers stay as they were."""
+    mended, in_title = [], True
+    for line in lines:
+        line = line.replace("\xa0", " ").replace("“", '"').replace("”", '"').rstrip("\x1a")
+        code = line.partition("#")[0]
+        in_title = in_title and "=" not in code and "[" not in code
+        if in_title:
+            line = "\n"
+        elif '"' not in code and "'" not in code:
+            if ";" in code or re.search(r"=\s*-?\d+,\d+\s*$", code):
+                code = re.sub(r"(?<=\d),(?=\d)", ".", code).replace(";", ",")
+            line = code.lower().rstrip("\n") + "\n"
+        mended.append(line)
+    return "".join(mended)
+
+
+def _lower_keys(value: Any, path: Path) -> Any:
+    if isinstance(value, list):
+        return [_lower_keys(item, path) for item in value]
+    if not isinstance(value, dict):
+        return value
+    lowered = {}
+    for key, item in value.items():
+        if key.lower() in lowered:
+            raise ConfigError(
+                f"{path} has {key} twice, in different letter case. Spell it one way."
+            )
+        lowered[key.lower()] = _lower_keys(item, path)
+    return lowered
+
+
+def _explain(error: ErrorDetails) -> list[str]:
+    place = "".join(f" #{k + 1}" if isinstance(k, int) else f".{k}" for k in error["loc"])[1:]
+    context = error.get("ctx", {})
+    if error["type"] == "extra_forbidden":
+        known = _keys_at(error["loc"][:-1])
+        nearest = get_close_matches(str(error["loc"][-1]), known, 1, 0.5)
+        hint = f"did you mean {nearest[0]}?" if nearest else f"the keys are {', '.join(known)}"
+        text = f"unknown key; {hint}"
+    elif error["type"] == "missing":
+        text = "missing; add it"
+    elif error["type"] == "too_long":
+        text = f"has more than the limit of {context['max_length']} entries"
+    elif error["type"] == "too_short":
+        text = f"needs at least {context['min_length']} valid entries"
+    elif error["type"] == "value_error":
+        text = str(context["error"])
+    elif error["loc"] == ("version",):
+        text = "this release reads version 1; upgrade footfall"
+    else:
+        text = f"{error['msg'].removeprefix('Input ')}, not {str(error['input'])[:40]!r}"
+    return [f"{place}: {line}" if place else line for line in text.splitlines()]
+
+
+def _keys_at(location: tuple[int | str, ...]) -> list[str]:
+    model: type[BaseModel] = Site
+    for key in location:
+        if isinstance(key, str):
+            annotation: Any = model.model_fields[key].annotation
+            model = (get_args(annotation) or [annotation])[0]
+    return list(model.model_fields)
+
+
+def site_warnings(site: Site) -> list[str]:
+    """Settings that are allowed, but probably not meant."""
+    warnings, room, sensors_m = [], site.room.polygon, site.sensors_m
+    along, across = np.linalg.svd(sensors_m - sensors_m.mean(0), compute_uv=False)
+    if across < 0.03 * along:
+        warnings.append(
+            "The sensors are collinear, so a step cannot be told from its mirror image. "
+            "Move one off the line."
+        )
+    away_m = shapely.distance(room, shapely.points(sensors_m))
+    if away_m.max() > 5 * np.sqrt(room.area):
+        warnings.append("Sensor positions look like centimetres. Write them in metres.")
+    elif away_m.max() > 1:
+        channel = site.channels[int(away_m.argmax())]
+        warnings.append(f"Channel {channel} is {away_m.max():.1f} m outside the room. Check it.")
+    if sorted(site.channels) == list(range(1, len(site.sensors) + 1)):
+        warnings.append("The channels look like they count from 1. The first input is channel 0.")
+    for zone in site.zones:
+        if zone.polygon.distance(room) > 0.5 or zone.polygon.area > 100 * room.area:
+            warnings.append(
+                f"Zone {zone.name!r} does not fit the room. If it is in centimetres, use metres."
+            )
+    return warnings
