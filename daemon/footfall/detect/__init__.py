@@ -1,0 +1,1 @@
+"""From samples to impacts: conditioning, triggering, picking and sensor health."""

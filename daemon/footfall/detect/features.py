@@ -1,0 +1,82 @@
+"""Measures of an impact that grow with the distance to each sensor, for the fused method."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from footfall.arrays import Floats
+from footfall.detect.conditioning import Conditioner
+from footfall.detect.crossing import first_crossing
+from footfall.detect.picker import noise_rms
+
+CENTRES_HZ = (50, 100, 200, 400, 800)
+BANDS = (*(f"{centre_hz}hz" for centre_hz in CENTRES_HZ), "wide")
+MEASURES = ("energy", "edge", "level")
+NAMES = tuple(f"{measure}_{band}" for measure in MEASURES for band in BANDS)
+WINDOW_S = 0.042
+_NOISE_S = 0.070
+_LATEST_NOISE_S = 0.015
+_SETTLE_S = 0.022
+_WIDE_HZ = (20, 200)  # its lobes keep the timing of soft steps, which envelopes blur
+_RELATIVE_BANDWIDTH = 0.7
+_ENERGY_SHARE = np.array([0.04] * len(CENTRES_HZ) + [0.15])
+_EDGE_SHARE = np.array([0.2] * len(CENTRES_HZ) + [0.5])
+_EDGE_SIGMAS = 2.3
+_NOISE_POWER_GATE = 2.0
+_HIGHEST_SNR = 1e4
+
+
+@dataclass(frozen=True, slots=True)
+class Features:
+    values: Floats
+    """Shaped (NAMES, channel): seconds for `energy` and `edge`, minus log SNR for `level`."""
+    snr: Floats
+
+
+def measure(source: Conditioner, start: int) -> Features:
+    """Measure the window that begins at `start`, just before the first arrival."""
+    settle, lead = source.count(_SETTLE_S), source.count(_SETTLE_S + _NOISE_S)
+    slope = np.diff(source.wide.span(start - lead - 1, start + source.count(WINDOW_S)))
+    slope /= np.abs(slope).max(1, keepdims=True) + 1e-150
+    length = fft.next_fast_len(slope.shape[1] + settle)
+    spectra = fft.fft(slope.astype(np.float32), length) * _responses(source.rate_hz, length)
+    waves = fft.ifft(spectra, overwrite_x=True)[..., settle : slope.shape[1]]
+    envelopes = np.abs(waves).reshape(len(BANDS) * source.channels, -1)
+
+    noise = noise_rms(envelopes[:, : lead - settle], source.count(_LATEST_NOISE_S))
+    envelopes = envelopes[:, lead - settle :]
+    peak = envelopes.max(1)
+    noise = np.maximum(noise, peak / _HIGHEST_SNR) + 1e-30
+    envelopes, snr = envelopes / noise[:, None], peak / noise
+
+    energy = np.maximum(np.square(envelopes) - _NOISE_POWER_GATE, 0).cumsum(1)
+    energy_level = energy[:, -1] * _ENERGY_SHARE.repeat(source.channels) + 1e-9
+    edge_level = np.maximum(snr * _EDGE_SHARE.repeat(source.channels), _EDGE_SIGMAS)
+    values = [
+        first_crossing(energy, energy_level) / source.rate_hz,
+        first_crossing(envelopes, edge_level) / source.rate_hz,
+        -np.log(snr + 1e-9),
+    ]
+    shape = (len(NAMES), source.channels)
+    return Features(np.reshape(values, shape), np.tile(snr, 3).reshape(shape).astype(float))
+
+
+@lru_cache(maxsize=4)
+def _responses(rate_hz: float, length: int) -> NDArray[np.complex64]:
+    """Causal filters. Three complex poles give an envelope that no phase or polarity affects."""
+    delay = np.exp(-2j * np.pi * np.arange(length) / length)
+
+    def pole(position_hz: complex) -> NDArray[np.complex128]:
+        place = np.exp(2 * np.pi * position_hz / rate_hz)
+        response: NDArray[np.complex128] = (1 - abs(place)) / (1 - place * delay)
+        return response
+
+    responses = [
+        pole(centre_hz * (1j - _RELATIVE_BANDWIDTH)) ** 3 * (centre_hz < 0.3 * rate_hz)
+        for centre_hz in CENTRES_HZ
+    ]
+    responses.append(pole(-_WIDE_HZ[0]) * pole(-_WIDE_HZ[1]) * (1 + delay))
+    return np.array(responses, np.complex64)[:, None]

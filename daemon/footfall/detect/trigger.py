@@ -1,0 +1,88 @@
+"""Finds the moments at which several sensors' energy jumps above its recent past."""
+
+import numpy as np
+from scipy import signal
+
+from footfall.arrays import Floats, Indices
+from footfall.detect.conditioning import BANDS_HZ, Conditioner
+from footfall.detect.history import History
+
+FRAME_S = 0.004
+QUIET, FAINT, SURE = 0, 1, 2
+_FAINT_RATIO = 3.0  # noise reaches this about once a second, so it needs a second opinion
+_SURE_RATIO = 10.0
+_SHORT_FRAMES = (4, 2)  # per band
+_RECENT_FRAMES = (15, 6)
+_GUARD_FRAMES = 1
+_LOOK_BACK_FRAMES = 20
+_BACKGROUND_S = 1.0
+_KEEP_FRAMES = 300
+
+
+def quorum(channels: int) -> int:
+    """How many sensors must agree."""
+    return min(channels, 3 if channels > 4 else 2)
+
+
+class Trigger:
+    """Grades each 4 ms frame QUIET, FAINT or SURE.
+
+    Short-term energy is compared with the larger of two references. The last few tens of
+    milliseconds hold ringing and machines; the last second steadies the estimate in quiet.
+    """
+
+    def __init__(self, source: Conditioner) -> None:
+        self._source = source
+        self.hop = source.count(FRAME_S)
+        self.energy = [History(source.channels, _KEEP_FRAMES) for _ in BANDS_HZ]
+        self._background = [History(source.channels, _LOOK_BACK_FRAMES) for _ in BANDS_HZ]
+        self._state = np.zeros((len(BANDS_HZ), source.channels, 1))
+        self.grades = History(1, _KEEP_FRAMES)
+
+    @property
+    def end(self) -> int:
+        return self.grades.end
+
+    def update(self) -> Indices:
+        """Grade the frames that have become complete. Returns those that are not QUIET."""
+        first, stop = self.end, self._source.wide.end // self.hop
+        if stop == first:
+            return np.empty(0, int)
+        ratios = np.stack([self._ratios(band, first, stop) for band in range(len(BANDS_HZ))])
+        needed = quorum(self._source.channels)
+        faint = (ratios > _FAINT_RATIO).sum(1).max(0) >= needed
+        sure = (ratios > _SURE_RATIO).sum(1).max(0) >= needed
+        self.grades.append((faint + sure.astype(float))[None])
+        return first + np.flatnonzero(faint)
+
+    def _ratios(self, band: int, first: int, stop: int) -> Floats:
+        count = stop - first
+        wave = self._source.bands[band].span(first * self.hop, stop * self.hop)
+        frames = wave.reshape(len(wave), count, self.hop)
+        self.energy[band].append(np.einsum("cfs,cfs->cf", frames, frames) / self.hop)
+
+        short, recent = _SHORT_FRAMES[band], _RECENT_FRAMES[band]
+        lag = short + _GUARD_FRAMES
+        energy = self.energy[band].span(first - lag - recent + 1, stop)
+        now = _running_mean(energy[:, -(count + short - 1) :], short)
+        before = _running_mean(energy[:, : count + recent - 1], recent)
+
+        # Averaging the fourth root keeps steps from raising the background much.
+        decay = 1 - FRAME_S / _BACKGROUND_S
+        smooth, self._state[band] = signal.lfilter(
+            [1 - decay], [1, -decay], np.sqrt(np.sqrt(now)), zi=self._state[band]
+        )
+        smooth /= 1 - decay ** np.minimum(np.arange(first + 1, stop + 1), 10_000)
+        self._background[band].append(np.square(np.square(smooth)))
+        background = self._background[band].span(first - short, stop - short)
+        ratios: Floats = now / (np.maximum(before, background) + 1e-150)
+        return ratios
+
+
+def _running_mean(values: Floats, width: int) -> Floats:
+    # Not by cumulative sum, whose rounding would depend on where blocks begin.
+    rows, step = values.strides
+    shape = (width, len(values), values.shape[1] - width + 1)
+    shifted = np.lib.stride_tricks.as_strided(values, shape, (step, rows, step))
+    mean: Floats = shifted.sum(0) / width
+    return mean
