@@ -1,0 +1,1 @@
+"""From impacts to positions."""

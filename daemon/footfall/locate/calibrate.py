@@ -1,0 +1,105 @@
+"""Makes a calibration: tries several floor models and keeps the one that predicts best."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from footfall.arrays import Floats, Indices
+from footfall.config import Site
+from footfall.detect.impact import Impact
+from footfall.locate.calibration import Calibration, StoredSensor, store_floor
+from footfall.locate.floor import Floor
+from footfall.locate.fused import FusedFit
+from footfall.locate.survey import Survey, fit_corrections, fit_shape
+from footfall.locate.wiring import Wiring, check_wiring
+from footfall_drivers.errors import DataError
+
+FEWEST_IMPACTS, FEWEST_SPOTS = 8, 4
+_MOST_IMPACTS = 500
+_FOLDS = 8
+_MAPS = ((0.3, 1.0), (0.15, 1.0))  # width in room sizes, and noise over signal variance
+_WORTHWHILE = 0.97
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    calibration: Calibration
+    wiring: Wiring
+    impacts: int
+    spots: int
+
+
+def calibrate(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome:
+    usable = np.flatnonzero([np.isfinite(impact.arrivals_s).sum() >= 3 for impact in impacts])
+    usable = usable[:: len(usable) // _MOST_IMPACTS + 1]
+    impacts, positions_m = [impacts[index] for index in usable], positions_m[usable]
+    spots, spot_of = np.unique(positions_m.round(2), axis=0, return_inverse=True)
+    if len(impacts) < FEWEST_IMPACTS or len(spots) < FEWEST_SPOTS:
+        raise DataError(
+            f"Calibrating needs {FEWEST_IMPACTS} impacts at {FEWEST_SPOTS} different spots, and "
+            f"there are {len(impacts)} at {len(spots)}. Survey more of the room."
+        )
+    # Repeats at a spot share a fold, so that the error is that of spots not surveyed.
+    folds = np.random.default_rng(0).permutation(len(spots))[spot_of.ravel()] % _FOLDS
+    room, survey = site.room.polygon, Survey.of(impacts, positions_m)
+    listed = Floor(site.sensors_m, float(np.sqrt(room.area)))
+    wiring = check_wiring(survey, listed)
+    rewired = replace(listed, sensors_m=wiring.sensors_m)
+
+    def with_maps(width: float, noise: float) -> Callable[[Survey], Floor]:
+        width_m = width * rewired.size_m
+        return lambda part: fit_corrections(part, fit_shape(part, rewired), width_m, noise)
+
+    before = _errors(FusedFit(room, listed), impacts, positions_m)
+    best, floor = _errors(FusedFit(room, rewired), impacts, positions_m), None
+    recipes = [lambda part: fit_shape(part, rewired), *(with_maps(*maps) for maps in _MAPS)]
+    for recipe in recipes:
+        errors = _cross_validate(room, recipe, survey, impacts, folds)
+        if errors[:, 0].mean() < best[:, 0].mean() * (_WORTHWHILE if floor is None else 1):
+            best, floor = errors, recipe(survey)
+    heard_m = wiring.sensors_m
+    if best[:, 0].mean() > before[:, 0].mean():
+        best, floor, heard_m = before, None, site.sensors_m
+
+    calibration = Calibration(
+        sensors=[
+            StoredSensor(heard_at_m=heard_at_m, **sensor.model_dump())
+            for sensor, heard_at_m in zip(site.sensors, heard_m.tolist(), strict=True)
+        ],
+        floor=None if floor is None else store_floor(floor),
+        radius_scale=max(0.3, float(np.quantile(best[:, 0] / best[:, 1], 0.91))),
+        error_before_m=float(before[:, 0].mean()),
+        error_after_m=float(best[:, 0].mean()),
+    )
+    return Outcome(calibration, wiring, len(impacts), len(spots))
+
+
+def _errors(fit: FusedFit, impacts: list[Impact], positions_m: Floats) -> Floats:
+    """A row of error and radius for each impact."""
+    rows = []
+    for impact, position_m in zip(impacts, positions_m, strict=True):
+        solution = fit.solve(impact)
+        fit.learn(solution)
+        rows.append((np.hypot(*(solution.position_m - position_m)), solution.radius_m))
+    return np.array(rows)
+
+
+def _cross_validate(
+    room: shapely.Polygon,
+    recipe: Callable[[Survey], Floor],
+    survey: Survey,
+    impacts: list[Impact],
+    folds: Indices,
+) -> Floats:
+    parts = []
+    for fold in np.unique(folds):
+        held = folds == fold
+        fit = FusedFit(room, recipe(survey.subset(~held)), learn_stretch=False)
+        trained = np.flatnonzero(~held)
+        for index in trained[:: max(1, len(trained) // 12)]:
+            fit.learn(fit.solve(impacts[index]))  # as a daemon that has run for a while has
+        tested = [impacts[index] for index in np.flatnonzero(held)]
+        parts.append(_errors(fit, tested, survey.positions_m[held]))
+    return np.concatenate(parts)

@@ -1,0 +1,123 @@
+"""The calibration file."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from footfall.config import Site
+from footfall.locate.evidence import FEATURE_NAMES
+from footfall.locate.floor import Corrections, Floor
+from footfall.storage import write_atomically
+from footfall_drivers.errors import ConfigError
+from footfall_drivers.limits import MAX_CALIBRATION_BYTES
+
+FORMAT = "footfall-calibration"
+_MOVED_M = 0.02
+Point = tuple[float, float]
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class StoredSensor(_Stored):
+    channel: int
+    position_m: Point
+    """As the site file had it."""
+    delay_s: float
+    heard_at_m: Point
+    """Where the survey found it, if its cable was swapped or it was misplaced."""
+
+
+class StoredFloor(_Stored):
+    size_m: Annotated[float, Field(gt=0)]
+    stretch: tuple[Annotated[float, Field(gt=-3, lt=3)], Annotated[float, Field(gt=-3, lt=3)]]
+    exponent: Annotated[float, Field(gt=0.1, lt=3)]
+    width_m: Annotated[float, Field(gt=0)]
+    centres_m: list[Point]
+    heights: dict[str, list[list[float]]]
+    """By feature name, then centre, then sensor."""
+
+
+class Calibration(_Stored):
+    format: Literal["footfall-calibration"] = "footfall-calibration"
+    version: Literal[1] = 1
+    sensors: list[StoredSensor]
+    floor: StoredFloor | None
+    """None where a fitted floor did no better than none."""
+    radius_scale: Annotated[float, Field(gt=0)]
+    error_before_m: float
+    error_after_m: float
+
+    @model_validator(mode="after")
+    def _shapes_agree(self) -> Self:
+        if self.floor is not None:
+            for rows in self.floor.heights.values():
+                if [len(row) for row in rows] != [len(self.sensors)] * len(self.floor.centres_m):
+                    raise ValueError("a table of heights has the wrong shape")
+        return self
+
+    def save(self, path: Path) -> None:
+        write_atomically(path, self.model_dump_json().encode() + b"\n")
+
+    def floor_for(self, site: Site) -> Floor:
+        order = [[s.channel for s in self.sensors].index(channel) for channel in site.channels]
+        sensors_m = np.array([self.sensors[index].heard_at_m for index in order])
+        stored = self.floor
+        if stored is None:
+            return Floor(sensors_m, float(np.sqrt(site.room.polygon.area)))
+        corrections = None
+        if stored.centres_m:
+            flat = np.zeros((len(stored.centres_m), len(order))).tolist()
+            heights = np.array([stored.heights.get(name, flat) for name in FEATURE_NAMES])
+            centres_m = np.array(stored.centres_m)
+            corrections = Corrections(centres_m, stored.width_m, heights[..., order])
+        return Floor(sensors_m, stored.size_m, stored.stretch, stored.exponent, corrections)
+
+
+def store_floor(floor: Floor) -> StoredFloor:
+    maps = floor.corrections
+    heights = [] if maps is None else maps.heights.round(6).tolist()
+    return StoredFloor(
+        size_m=floor.size_m,
+        stretch=floor.stretch,
+        exponent=floor.exponent,
+        width_m=1.0 if maps is None else maps.width_m,
+        centres_m=[] if maps is None else maps.centres_m.tolist(),
+        heights=dict(zip(FEATURE_NAMES, heights, strict=False)),
+    )
+
+
+def load_calibration(path: Path, site: Site) -> Calibration:
+    """Refuses a file made for other sensors than the site's."""
+    again = "Run footfall calibrate again."
+    try:
+        with path.open("rb") as file:
+            content = json.loads(file.read(MAX_CALIBRATION_BYTES))
+        if content["format"] == FORMAT and content["version"] != 1:
+            raise ConfigError(f"{path} is from a later release (its version is not 1). Upgrade.")
+        calibration = Calibration.model_validate(content)
+    except OSError as error:
+        raise ConfigError(
+            f"The calibration {path} cannot be read: {error.strerror}. Check the path."
+        ) from error
+    except (ValueError, ValidationError, KeyError, TypeError, RecursionError) as error:
+        raise ConfigError(f"{path} is damaged, or not a calibration. {again}") from error
+    stored = {sensor.channel: sensor for sensor in calibration.sensors}
+    if sorted(stored) != sorted(site.channels):
+        raise ConfigError(
+            f"{path} is for channels {sorted(stored)}, not {sorted(site.channels)}. {again}"
+        )
+    for sensor in site.sensors:
+        then = stored[sensor.channel]
+        if np.hypot(*np.subtract(sensor.position_m, then.position_m)) > _MOVED_M:
+            raise ConfigError(
+                f"{path} no longer fits: channel {sensor.channel} has moved from "
+                f"{list(then.position_m)} to {list(sensor.position_m)}. {again}"
+            )
+        if sensor.delay_s != then.delay_s:
+            raise ConfigError(f"{path} has another delay_s for channel {sensor.channel}. {again}")
+    return calibration

@@ -1,0 +1,75 @@
+"""An impact's measures in one table, each weighted by how far it can be trusted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from footfall.arrays import Floats, Indices
+from footfall.detect import features
+from footfall.detect.impact import Impact
+
+FEATURE_NAMES = ("pick", *features.NAMES)
+IS_TIME = np.array([not name.startswith("level") for name in FEATURE_NAMES])
+# Short waves resolve finer, and hear fewer echoes before the direct wave has passed.
+_BAND_TRUST = [np.sqrt(centre_hz / 200) for centre_hz in features.CENTRES_HZ] + [1.2]
+TRUST = np.array([0.5, *_BAND_TRUST, *_BAND_TRUST, *np.multiply(_BAND_TRUST, 0.6)])
+_NOISE_PEAK_SNR = 2.0
+_HALF_WEIGHT_SNR = 7.0
+_CLIPPED_WEIGHT = 0.3
+_STRAGGLER = 1.5
+_LATENESS = 0.3
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    features: Indices
+    """Rows of FEATURE_NAMES."""
+    values: Floats
+    """Shaped (feature, sensor), each row about its weighted mean."""
+    weights: Floats
+    """Each row sums to its `counts`."""
+    counts: Floats
+    """How many sensors each feature effectively has."""
+    clarity: Floats
+    """Per feature, from 0 for noise to 1 for a clear signal."""
+
+
+def gather(impact: Impact) -> Evidence:
+    values = (impact.arrivals_s - impact.t)[None]
+    weights = np.ones_like(values)
+    if impact.features is not None:
+        excess = np.square(np.maximum(impact.features.snr - _NOISE_PEAK_SNR, 0))
+        measured = excess / (excess + _HALF_WEIGHT_SNR**2)
+        values = np.concatenate([values, impact.features.values])
+        weights = np.concatenate([measured.mean(0, keepdims=True), measured])
+        if impact.clipped is not None:
+            weights[1:, impact.clipped] *= _CLIPPED_WEIGHT * IS_TIME[1:, None]
+    known = np.isfinite(values)
+    rows = np.arange(len(values))
+    ranked = np.sort(np.where(known, values, 1e9), axis=1)
+    values = np.where(known, values - ranked[:, :1], 0)
+    weights = weights * known + 1e-9
+
+    # A pick that misses the first lobe is late, never early: doubt those far behind the rest.
+    usual = ranked[rows, np.maximum(known.sum(1) - 1, 0) * 2 // 3] - ranked[:, 0]
+    behind = np.maximum(values / (usual[:, None] + 1e-12) - 1, 0)
+    clarity = np.square(weights).sum(1) / weights.sum(1)
+    counts = weights.sum(1) / clarity
+    weights /= 1 + np.square(_STRAGGLER * np.minimum(behind, 10))
+
+    values = centred(values, weights)
+    if len(values) > 1:
+        # Errors grow along the path, so near sensors count for more.
+        spread = np.sqrt((weights * values**2).sum(1) / weights.sum(1))[:, None] + 1e-12
+        votes = weights * TRUST[:, None]
+        farness = (votes * values / spread).sum(0) / votes.sum(0)
+        weights = weights * np.exp(-_LATENESS * np.clip(farness, -1.5, 1.5))
+    weights *= (counts / weights.sum(1))[:, None]
+    return Evidence(rows, values, weights, np.where(clarity > 1e-6, counts, 0), clarity)
+
+
+def centred(values: Floats, weights: Floats) -> Floats:
+    """Less the weighted mean along the last axis."""
+    mean = (weights * values).sum(-1, keepdims=True) / weights.sum(-1, keepdims=True)
+    result: Floats = values - mean
+    return result

@@ -1,0 +1,163 @@
+"""The fused method: a fit that assumes no wave speed. docs/method.md explains it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from footfall.arrays import Floats
+from footfall.detect.impact import Impact
+from footfall.geometry import grid_in
+from footfall.locate.evidence import IS_TIME, TRUST, Evidence, gather
+from footfall.locate.floor import Floor
+from footfall.locate.learning import Learner, Lesson
+from footfall.locate.regression import (
+    TAIL_DEGREES,
+    fit_line,
+    line_sums,
+    misfit,
+    robust_log_likelihood,
+)
+
+_GRID_POINTS = 400
+_ZOOM = np.stack(np.meshgrid(*[np.linspace(-1, 1, 13)] * 2), -1).reshape(-1, 2)
+_LEAST_VARIANCE = 0.01  # of the variance of the ranges; no floor fits a line better
+_OUTSIDE_RINGS = (0.25, 0.5, 1.0)  # in room sizes from the walls
+_RING_POINTS = 36
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    position_m: Floats
+    radius_m: float
+    unexplained: float
+    """The share of the measures' variance that the position leaves."""
+    outside_gain: float
+    """How many times better the best spot well outside the room fits."""
+    lesson: Lesson
+
+
+class FusedFit:
+    def __init__(self, room: shapely.Polygon, floor: Floor, *, learn_stretch: bool = True) -> None:
+        self._room = room
+        # Four sensors fit any stretch equally well.
+        self._learn_stretch = learn_stretch and len(floor.sensors_m) > 4
+        shapely.prepare(room)
+        self._grid_m = grid_in(room, _GRID_POINTS)
+        self._cell_m = float(np.sqrt(room.area / len(self._grid_m)))
+        shares = np.arange(_RING_POINTS) / _RING_POINTS
+        rings = [room.buffer(max(1.0, away * floor.size_m)).exterior for away in _OUTSIDE_RINGS]
+        spots = [shapely.line_interpolate_point(ring, shares, normalized=True) for ring in rings]
+        self._outside_m = shapely.get_coordinates(np.concatenate(spots))
+        self._array = shapely.MultiPoint(floor.sensors_m).convex_hull
+        inner = self._array.buffer(-0.05 * floor.size_m)
+        self._array = self._array if inner.is_empty else inner
+        self._learner = Learner(floor.size_m)
+        self._use(floor)
+
+    def _use(self, floor: Floor) -> None:
+        self.floor = floor
+        self._grid_ranges = floor.ranges(self._grid_m, np.arange(len(TRUST)))
+        self._outside_ranges = floor.plain_ranges(self._outside_m)[None]
+        self._spread = float(self._grid_ranges[0].std(1).mean())
+
+    def learn(self, solution: Solution) -> None:
+        if len(solution.lesson.slopes) == 1:
+            return  # one outlier-ridden time per sensor teaches more harm than good
+        if self._learner.add(solution.lesson) and self._learn_stretch:
+            self._use(self._learner.refit(self.floor, self._grid_m, self._spread))
+
+    def solve(self, impact: Impact) -> Solution:
+        evidence = gather(impact)
+        rows, counts, weights = evidence.features, evidence.counts, evidence.weights
+        least = _LEAST_VARIANCE * self._spread**2
+        slopes, stiffness = self._expected_slopes(evidence, least)
+        values = evidence.values / slopes[:, None]
+        votes = TRUST[rows] * np.maximum(counts - 2 + (stiffness[:, 0] > 0), 0) / 2
+
+        def score(ranges: Floats, weights: Floats) -> Floats:
+            if len(rows) == 1:
+                floor = least / 2 * float(np.average(values**2, weights=weights)) / self._spread**2
+                return robust_log_likelihood(ranges[0], values[0], weights[0], floor + 1e-12)
+            left = misfit(line_sums(ranges, values, weights), stiffness)
+            return np.tensordot(-votes, np.log(left + 2 * least), 1)
+
+        def fit_at(position_m: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+            ranges = self.floor.ranges(position_m[None], rows)[:, 0]
+            slope, residuals = fit_line(ranges, values, weights)
+            return slope, residuals, (weights * residuals**2).sum(1) / np.maximum(counts - 2, 0.5)
+
+        coarse = score(self._grid_ranges[: len(rows)], weights)
+        position_m, deviation_m = _mean_and_deviation(self._grid_m, coarse)
+        if len(rows) > 1:
+            _, residuals, variances = fit_at(position_m, weights)
+            surprise = weights * residuals**2 / (variances + least / 2)[:, None]
+            weights = weights * (TAIL_DEGREES + 1) / (TAIL_DEGREES + surprise)
+        zoom_m = self._zoom(position_m, np.maximum(3 * deviation_m, 1.2 * self._cell_m))
+        fine = score(self.floor.ranges(zoom_m, rows), weights)
+        position_m, deviation_m = _mean_and_deviation(zoom_m, fine)
+
+        slope, residuals, variances = fit_at(position_m, weights)
+        slope = np.maximum(slope, 0.05)
+        variances = variances / slope**2
+        precision = TRUST[rows] * IS_TIME[rows] * evidence.clarity / (variances + least)
+        precision *= np.maximum(counts - 2, 0.01)
+        pooled = weights * precision[:, None]
+        lesson = Lesson(position_m, slope * slopes, variances, evidence.values, pooled)
+
+        free = votes * IS_TIME[rows] * evidence.clarity + 1e-9
+        inside = self._unexplained(self.floor.plain_ranges(zoom_m)[None], values, weights, free)
+        outside = self._unexplained(self._outside_ranges, values, weights, free)
+        shared = (pooled * residuals / slope[:, None]).sum(0) / pooled.sum(0)
+        sensors = float(precision @ counts / precision.sum())
+        misfit_m = np.sqrt(np.average(shared**2, weights=pooled.sum(0))) * self.floor.size_m
+        radius_m = self._radius_m(position_m, deviation_m, misfit_m * 3 / np.sqrt(sensors))
+        return Solution(position_m, radius_m, inside, inside / outside, lesson)
+
+    def _radius_m(self, position_m: Floats, deviation_m: Floats, misfit_m: float) -> float:
+        """The posterior's spread, and allowances for errors that all features share.
+
+        The factors make the radius hold about nine simulated steps in ten, on many floors.
+        """
+        size_m = self.floor.size_m
+        parts_m = [1.75 * np.hypot(*deviation_m), 0.4 * misfit_m, 0.016 * size_m]
+        # Beyond the outermost sensors, moving further out hardly changes the differences.
+        beyond_m = min(1.5 * self._array.distance(shapely.Point(position_m)), 0.05 * size_m)
+        if self.floor.corrections is None:
+            parts_m.append(beyond_m)
+        else:
+            unsurveyed_m = np.hypot(*(self.floor.corrections.centres_m - position_m).T).min()
+            parts_m += [0.4 * beyond_m, 0.25 * unsurveyed_m]
+        if self._learn_stretch:
+            youth = np.sqrt(1 + 20 / (self._learner.seen + 1))
+            parts_m.append(0.15 * np.hypot(*self.floor.stretch) * size_m * youth)
+        return float(np.linalg.norm(parts_m))
+
+    def _expected_slopes(self, evidence: Evidence, least: float) -> tuple[Floats, Floats]:
+        """What to divide each feature by to get ranges, and how firmly to hold it to that."""
+        habits = self._learner.habits
+        if habits is not None and len(habits.slopes) == len(evidence.values):
+            return habits.slopes, ((habits.variances + least) / habits.scatter**2)[:, None]
+        spread = np.sqrt(np.average(evidence.values**2, axis=1, weights=evidence.weights))
+        return (spread + 1e-9) / self._spread, np.zeros((len(spread), 1))
+
+    def _zoom(self, centre_m: Floats, reach_m: Floats) -> Floats:
+        bounds = self._room.bounds
+        low = np.maximum(centre_m - reach_m, bounds[:2])
+        high = np.minimum(centre_m + reach_m, bounds[2:])
+        points_m = (low + high) / 2 + _ZOOM * (high - low) / 2 * (12 / 13)
+        inside: Floats = points_m[shapely.contains_xy(self._room, points_m)]
+        return inside if len(inside) > 8 else self._grid_m
+
+    @staticmethod
+    def _unexplained(ranges: Floats, values: Floats, weights: Floats, votes: Floats) -> float:
+        sums = line_sums(ranges, values, weights)
+        shares = misfit(sums, 0.0) / (sums[0] + 1e-18) + _LEAST_VARIANCE
+        return float(np.exp((votes @ np.log(shares)).min() / votes.sum()))
+
+
+def _mean_and_deviation(points_m: Floats, log_likelihood: Floats) -> tuple[Floats, Floats]:
+    posterior = np.exp(log_likelihood - log_likelihood.max())
+    posterior /= posterior.sum()
+    mean_m = posterior @ points_m
+    return mean_m, np.sqrt(posterior @ np.square(points_m - mean_m))

@@ -1,0 +1,122 @@
+"""Learns a floor from the steps on it, with nobody saying where they were.
+
+Two things are learnt: how steeply each feature grows with range, and whether waves run faster
+one way, as they do along joists.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from footfall.arrays import Floats
+from footfall.locate.evidence import IS_TIME, centred
+from footfall.locate.floor import Floor
+from footfall.locate.regression import line_sums, misfit
+
+_CELLS_ACROSS = 7
+_FEWEST = 3
+_REFIT_AT = (4, 6, 9, 13, 18, 24, 32, 48, 64, 96)
+_REFIT_EVERY = 128
+_SLOPE_SCATTER = 0.08  # least relative change from step to step
+_STRETCH_PRIOR = 0.2
+_STRETCH_STEP = 0.1
+_STRETCH_LIMIT = 0.9
+_SLOPE_SCALES = np.array([0.75, 0.87, 1.0, 1.15, 1.33])
+
+
+@dataclass(frozen=True, slots=True)
+class Lesson:
+    """One located step. Slopes are in feature units per range, variances in range²."""
+
+    position_m: Floats
+    slopes: Floats
+    variances: Floats
+    values: Floats
+    weights: Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Habits:
+    slopes: Floats
+    scatter: Floats
+    """Of the slopes, relative."""
+    variances: Floats
+
+
+class Learner:
+    """Remembers the latest step in each cell of the room.
+
+    That bounds the memory, and a machine that thumps at one spot all day counts once.
+    """
+
+    def __init__(self, size_m: float) -> None:
+        self._cell_m = size_m / _CELLS_ACROSS
+        self._lessons: dict[tuple[int, ...], Lesson] = {}
+        self.seen = 0
+        self.habits: Habits | None = None
+
+    def add(self, lesson: Lesson) -> bool:
+        """Returns whether it is time to refit the stretch."""
+        self._lessons[tuple((lesson.position_m // self._cell_m).astype(int).tolist())] = lesson
+        self.seen += 1
+        if self.seen < 24 or self.seen % 8 == 0:
+            self._summarize()
+        due = self.seen in _REFIT_AT or self.seen % _REFIT_EVERY == 0
+        return due and len(self._lessons) >= 4 and self.habits is not None
+
+    def _summarize(self) -> None:
+        if len(self._lessons) < _FEWEST:
+            return
+        slopes = np.array([lesson.slopes for lesson in self._lessons.values()])
+        usual = _median(slopes)
+        scatter = 1.5 * _median(np.abs(slopes / usual - 1))
+        scatter = np.sqrt(scatter**2 + _SLOPE_SCATTER**2 + 0.3 / len(slopes) ** 2)
+        variances = _median(np.array([lesson.variances for lesson in self._lessons.values()]))
+        self.habits = Habits(usual, scatter, variances)
+
+    def refit(self, floor: Floor, grid_m: Floats, spread: float) -> Floor:
+        """One Newton step towards the stretch under which the remembered steps are likeliest."""
+        assert self.habits is not None
+        lessons = list(self._lessons.values())
+        weights = np.array([lesson.weights for lesson in lessons]) + 1e-12
+        values = np.array([lesson.values for lesson in lessons]) / self.habits.slopes[:, None]
+        pooled_weights = weights.sum(1)
+        pooled = (weights * centred(values, weights)).sum(1) / pooled_weights
+        pooled_weights /= pooled_weights.mean(1, keepdims=True)
+        least = (0.04 * spread) ** 2
+        variance = self.habits.variances[IS_TIME].min()
+        stiffness = float(max(variance, least) / 0.04**2)
+        degrees = values.shape[2] + 1
+        scales = _SLOPE_SCALES.astype(np.float32)[:, None, None]
+
+        def evidence(stretch: Floats) -> tuple[float, float]:
+            """Summed over where each step might have been, at the best common slope."""
+            ranges = replace(floor, stretch=tuple(stretch)).plain_ranges(grid_m)[None]
+            sums = line_sums(ranges, pooled, pooled_weights)
+            values2, mixed, ranges2 = (np.asarray(part, np.float32) for part in sums)
+            left = misfit((values2 * scales**2, mixed * scales, ranges2), stiffness)
+            logs = np.log(left / scales**2 + 4 * least) * (-degrees / 2)
+            top = logs.max(2, keepdims=True)
+            totals = (np.log(np.exp(np.maximum(logs - top, -30)).sum(2)) + top[..., 0]).sum(1)
+            prior = stretch @ stretch / (2 * _STRETCH_PRIOR**2)
+            return float(totals.max() - prior), float(_SLOPE_SCALES[totals.argmax()])
+
+        stretch = np.array(floor.stretch)
+        (here, scale), move = evidence(stretch), np.zeros(2)
+        for axis, step in enumerate(np.eye(2) * _STRETCH_STEP):
+            up, down = evidence(stretch + step)[0], evidence(stretch - step)[0]
+            move[axis] = (up - down) / 2 / max(2 * here - up - down, 1e-3)
+        stretch += _STRETCH_STEP * np.clip(move, -2, 2)
+        self._lessons = {
+            cell: replace(lesson, slopes=lesson.slopes / scale)
+            for cell, lesson in self._lessons.items()
+        }
+        self._summarize()
+        along, across = np.clip(stretch, -_STRETCH_LIMIT, _STRETCH_LIMIT).tolist()
+        return replace(floor, stretch=(along, across))
+
+
+def _median(rows: Floats) -> Floats:
+    ranked = np.sort(rows, axis=0)
+    median: Floats = (ranked[len(rows) // 2] + ranked[(len(rows) - 1) // 2]) / 2
+    return median

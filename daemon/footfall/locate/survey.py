@@ -1,0 +1,95 @@
+"""Fits a floor to impacts whose positions are known."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.optimize import minimize
+
+from footfall.arrays import Flags, Floats
+from footfall.detect.impact import Impact
+from footfall.locate.evidence import FEATURE_NAMES, IS_TIME, TRUST, centred, gather
+from footfall.locate.floor import USUAL_EXPONENT, Corrections, Floor
+from footfall.locate.regression import TAIL_DEGREES, fit_line
+
+_MOST_CENTRES = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Survey:
+    positions_m: Floats
+    values: Floats
+    """Shaped (impact, feature, sensor), as are the weights."""
+    weights: Floats
+
+    @classmethod
+    def of(cls, impacts: list[Impact], positions_m: Floats) -> Self:
+        gathered = [gather(impact) for impact in impacts]
+        weights = np.array([item.weights * item.clarity[:, None] for item in gathered]) + 1e-9
+        return cls(positions_m, np.array([item.values for item in gathered]), weights)
+
+    def subset(self, chosen: Flags) -> Self:
+        return type(self)(self.positions_m[chosen], self.values[chosen], self.weights[chosen])
+
+    def pooled(self) -> Self:
+        """The time features averaged into one, which is quicker to search with."""
+        rows = len(self.values[0])
+        spread = np.sqrt(np.average(self.values**2, axis=(0, 2), weights=self.weights)) + 1e-12
+        weights = self.weights * (TRUST * IS_TIME)[:rows, None] ** 2
+        values = centred(self.values, self.weights) / spread[:, None]
+        total = weights.sum(1, keepdims=True)
+        return type(self)(self.positions_m, (weights * values).sum(1, keepdims=True) / total, total)
+
+    def misfit(self, floor: Floor) -> float:
+        """Mean log of the share of each impact's variance that the floor leaves unexplained."""
+        ranges = floor.plain_ranges(self.positions_m)[:, None]
+        left = (self.weights * fit_line(ranges, self.values, self.weights)[1] ** 2).sum(-1)
+        whole = (self.weights * centred(self.values, self.weights) ** 2).sum(-1)
+        return float(np.log(left / (whole + 1e-30) + 0.003).mean())
+
+
+def fit_shape(survey: Survey, floor: Floor) -> Floor:
+    """The stretch and exponent that fit best."""
+    pooled = survey.pooled()
+
+    def shaped(guess: Floats) -> Floor:
+        return replace(floor, stretch=(float(guess[0]), float(guess[1])), exponent=float(guess[2]))
+
+    start = np.array([0, 0, USUAL_EXPONENT])
+
+    def cost(guess: Floats) -> float:
+        prior = np.square((guess - start) / (0.4, 0.4, 0.15)).sum() / (4 * len(pooled.values))
+        return pooled.misfit(shaped(guess)) + float(prior)
+
+    return shaped(minimize(cost, start, bounds=[(-1.2, 1.2), (-1.2, 1.2), (0.7, 1.5)]).x)
+
+
+def fit_corrections(survey: Survey, floor: Floor, width_m: float, noise_ratio: float) -> Floor:
+    """A Gaussian process per feature and sensor, on what the floor's shape leaves."""
+    ranges = floor.plain_ranges(survey.positions_m)[:, None]
+    slopes, _ = fit_line(ranges, survey.values, survey.weights)
+    # One slope for all: a slope per impact would soak up a slow patch of floor.
+    usual = np.median(slopes, axis=0)
+    residuals = centred(survey.values / np.maximum(usual, 1e-12)[:, None] - ranges, survey.weights)
+    weights = survey.weights / survey.weights.mean((0, 2), keepdims=True)
+    scale = 2 * np.median(weights * residuals**2, axis=(0, 2))[:, None] + 1e-12
+    weights = weights * np.minimum(1, 2 * TAIL_DEGREES / (TAIL_DEGREES + residuals**2 / scale))
+    residuals = np.where(usual[:, None] > 1e-9, centred(residuals, weights), 0)
+
+    maps = Corrections(_spread_out(survey.positions_m, width_m / 4), width_m, np.empty(0))
+    bumps = maps.bumps(survey.positions_m)
+    prior = noise_ratio * (maps.bumps(maps.centres_m) + 1e-4 * np.eye(len(maps.centres_m)))
+    heights = np.zeros((len(FEATURE_NAMES), len(maps.centres_m), len(floor.sensors_m)))
+    for feature, sensor in np.ndindex(residuals.shape[1:]):
+        weighted = bumps.T * weights[:, feature, sensor]
+        target = weighted @ residuals[:, feature, sensor]
+        heights[feature, :, sensor] = np.linalg.solve(weighted @ bumps + prior, target)
+    return replace(floor, corrections=replace(maps, heights=heights))
+
+
+def _spread_out(points_m: Floats, least_apart_m: float) -> Floats:
+    chosen, apart_m = [0], np.hypot(*(points_m - points_m[0]).T)
+    while len(chosen) < _MOST_CENTRES and apart_m.max() > least_apart_m:
+        chosen.append(int(apart_m.argmax()))
+        apart_m = np.minimum(apart_m, np.hypot(*(points_m - points_m[chosen[-1]]).T))
+    return points_m[chosen]
