@@ -1,0 +1,1 @@
+"""From steps to people: tracks and zones."""
