@@ -1,0 +1,1 @@
+"""The shell around the core: threads, sockets, signals, disks and systemd."""

@@ -1,0 +1,107 @@
+"""The main thread: signals, the socket and systemd."""
+
+import contextlib
+import queue
+import time
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+from footfall.config import Site
+from footfall.locate.locator import Locator
+from footfall.messages import Status
+from footfall.service.capture import Capture
+from footfall.service.disk import Disk
+from footfall.service.inputs import make_driver, same_input
+from footfall.service.logs import log
+from footfall.service.notify import Notifier
+from footfall.service.publisher import Publisher, read_keys
+from footfall.service.signals import Signals
+from footfall.service.status_log import StatusLog
+from footfall.service.worker import Worker
+from footfall_drivers.errors import FootfallError
+
+_POLL_S = 0.1
+
+
+class Daemon:
+    def __init__(self, site_path: Path, load: Callable[[], Site], signals: Signals) -> None:
+        self._load, self._signals, self._site = load, signals, load()
+        self._notifier, self._status_log = Notifier(), StatusLog()
+        self._run_id, self._seq, self._summary = uuid.uuid4().hex[:12], 0, ""
+        keys = read_keys(self._site.publish)
+        self._capture, self._disk = Capture(make_driver(self._site)), Disk()
+        self._worker = Worker(self._site, site_path, self._capture, self._disk)
+        self._publisher = Publisher(self._site.publish.endpoint, keys)
+
+    def run(self) -> None:
+        """Returns when told to stop or when a recording ends. Anything else raises."""
+        threads = (self._capture, self._worker, self._disk)
+        try:
+            for thread in threads:
+                thread.start()
+            log.info("ready", site=self._site.name, endpoint=self._publisher.endpoint)
+            self._notifier.send("READY=1", "STATUS=opening the input")
+            while not self._signals.stop and self._worker.is_alive() and self._disk.is_alive():
+                if self._signals.take_reload():
+                    self._reload()
+                self._publish(_POLL_S)
+                self._notifier.feed(min(self._capture.progress_s, self._worker.progress_s))
+        finally:
+            self._notifier.send("STOPPING=1")
+            self._capture.stopping.set()
+            for thread in (self._worker, self._capture, self._disk):
+                thread.stop(0.4)
+            while not self._worker.outbox.empty():
+                self._publish(0)
+            self._publisher.close()
+        for thread in threads:
+            if thread.failure is not None:
+                raise thread.failure
+        log.info("stopped")
+
+    def _publish(self, timeout_s: float) -> None:
+        with contextlib.suppress(queue.Empty):
+            for message in self._worker.outbox.get(timeout=timeout_s):
+                envelope = {"site": self._site.name, "run": self._run_id, "seq": self._seq}
+                self._publisher.send(message.to_map() | envelope)
+                self._seq += 1
+                if isinstance(message, Status):
+                    self._note(message)
+
+    def _note(self, status: Status) -> None:
+        self._status_log.note(status)
+        summary = f"{status.state}: {status.detail}".removesuffix(": ")
+        if summary != self._summary:
+            self._summary = summary
+            self._notifier.send(f"STATUS={summary}")
+
+    def _reload(self) -> None:
+        """Everything that can fail is tried before anything is changed."""
+        self._notifier.send("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
+        try:
+            site = self._load()
+            locator = Locator(site)
+            driver = None if same_input(site, self._site) else make_driver(site)
+            self._rebind(site)
+        except FootfallError as error:
+            log.error("reload refused; the old settings stay", cause=str(error))
+        else:
+            self._site = site
+            if driver is not None:
+                self._capture.switch_to(driver)
+            self._worker.configure(site, locator)
+            log.info("reloaded", input_reopened=driver is not None)
+        self._notifier.send("READY=1")
+
+    def _rebind(self, site: Site) -> None:
+        """New keys close the socket, which cuts off clients that are no longer allowed."""
+        old, wanted = self._publisher, (site.publish.endpoint, read_keys(site.publish))
+        if wanted == (old.endpoint, old.keys):
+            return
+        old.close()
+        try:
+            self._publisher = Publisher(*wanted)
+        except FootfallError:
+            self._publisher = Publisher(old.endpoint, old.keys)
+            raise

@@ -1,0 +1,46 @@
+"""Where the people in the room are kept while the daemon is down."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from footfall.config import Site
+from footfall.people.state import SavedState
+from footfall.service.logs import log
+from footfall.storage import write_atomically
+
+
+def state_path(site: Site, site_path: Path) -> Path | None:
+    if site.people.state_file is not None:
+        return site.people.state_file
+    if site.input.driver == "replay":
+        return None  # the people in a recording are not in the room
+    if folder := os.environ.get("STATE_DIRECTORY"):
+        return Path(folder.split(":")[0]) / "people.json"
+    home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state")
+    digest = hashlib.sha256(os.fsencode(site_path.resolve())).hexdigest()[:8]
+    return home / "footfall" / f"{site_path.stem}-{digest}.json"
+
+
+def load_state(path: Path | None) -> SavedState | None:
+    """An unreadable file is set aside. The daemon must start even so."""
+    if path is None:
+        return None
+    try:
+        return SavedState.model_validate_json(path.read_bytes())
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError):
+        kept = path.with_name(f"{path.name}.unread")
+        log.warning("the saved state is unreadable; starting with an empty room", kept=str(kept))
+        try:
+            if path.is_file():
+                path.replace(kept)
+        except OSError as error:
+            log.warning("it could not be set aside", cause=str(error))
+        return None
+
+
+def save_state(path: Path, state: SavedState) -> None:
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    write_atomically(path, state.model_dump_json().encode())
