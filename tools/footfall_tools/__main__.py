@@ -1,0 +1,29 @@
+"""The `footfall` command."""
+
+import os
+import sys
+
+from footfall_drivers.errors import FootfallError
+
+
+def main() -> None:
+    # The matrices are small: more threads would only spin. This must precede NumPy's import.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    from footfall_tools.cli.app import app
+
+    sys.stdout.reconfigure(errors="replace", line_buffering=True)  # type: ignore[union-attr]
+    try:
+        app(prog_name="footfall")
+    except FootfallError as error:
+        print(f"footfall: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        cause = error.strerror or error
+        print(f"footfall: {place}{cause}. Check the path, its owner and the disk.", file=sys.stderr)
+        sys.exit(os.EX_IOERR)
+
+
+if __name__ == "__main__":
+    main()

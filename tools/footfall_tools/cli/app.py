@@ -1,0 +1,68 @@
+"""The list of commands, each with its example."""
+
+from typing import Annotated, Any
+
+import typer
+
+from footfall_tools.cli import files, service, setup, simulation, subscribers
+
+app = typer.Typer(
+    help="Tells where people walk from the vibration of the floor.",
+    epilog="Example: footfall demo",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+_COMMANDS: dict[str, dict[Any, str]] = {
+    "Set up": {
+        setup.init: "--size 3.6x5.4 --sensors 9 --output hall.toml",
+        setup.layout: "--config hall.toml --propose 9 --output layout.png",
+        setup.devices: "",
+        service.check: "--config hall.toml",
+        setup.doctor: "--config hall.toml --tap",
+        setup.calibrate: "--config hall.toml --output floor.json",
+        service.keygen: "server",
+    },
+    "Run": {
+        service.run: "--config hall.toml",
+        subscribers.listen: "tcp://127.0.0.1:5577 --json",
+        subscribers.view: "--config hall.toml",
+        subscribers.mqtt: "--config hall.toml",
+    },
+    "Recordings": {
+        files.record: "walk.wav --config hall.toml --seconds 60",
+        files.replay: "walk.wav --config hall.toml --csv steps.csv",
+        files.detect: "walk.wav",
+        files.locate: "arrivals.csv --config hall.toml",
+        files.inspect: "walk.wav --config hall.toml --at 3.2",
+    },
+    "Simulation": {
+        simulation.demo: "--view",
+        simulation.simulate: "--output sim --walkers 2",
+        simulation.study: "--output study",
+    },
+}
+for panel, commands in _COMMANDS.items():
+    for command, arguments in commands.items():
+        example = f"Example: footfall {command.__name__} {arguments}".strip()
+        app.command(epilog=example, rich_help_panel=panel)(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"footfall {version('footfall')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass

@@ -1,0 +1,177 @@
+"""Commands that read or make recordings."""
+
+import signal
+import sys
+from collections.abc import Iterable
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from footfall.messages import Message, Step
+from footfall_drivers.options import ReadOptions
+from footfall_tools.cli.options import (
+    CalibrationFile,
+    Config,
+    Files,
+    Force,
+    Json,
+    Method,
+    OptionalConfig,
+    Speed,
+    Truth,
+    check_output,
+    finite,
+    reads_files,
+    refuse_overwrite,
+    site_from,
+)
+from footfall_tools.output import Printer, warn
+
+Csv = Annotated[Path | None, typer.Option("--csv", help="Also write the steps to this table.")]
+_CSV_COLUMNS = ("t", "x", "y", "radius", "track", "method", "region", "hamming")
+
+
+@reads_files
+def replay(
+    reading: ReadOptions,
+    files: Files,
+    config: Config,
+    method: Method = None,
+    calibration: CalibrationFile = None,
+    speed: Speed = None,
+    as_json: Json = False,
+    csv: Csv = None,
+    truth: Truth = None,
+) -> None:
+    """Locate the steps in a recording, at full speed."""
+    from footfall_tools.sources import open_for, recorded_blocks, replayed
+
+    site = site_from(config, method, calibration, speed)
+    if csv is not None:
+        check_output(csv, config, truth, *files)
+    messages = replayed(site, recorded_blocks(open_for(site, files, reading)))
+    _report(messages, reading, as_json, csv, truth)
+
+
+@reads_files
+def locate(
+    reading: ReadOptions,
+    arrivals: Annotated[Path, typer.Argument(help="A column of seconds per channel.")],
+    config: Config,
+    method: Method = None,
+    calibration: CalibrationFile = None,
+    speed: Speed = None,
+    as_json: Json = False,
+    csv: Csv = None,
+    truth: Truth = None,
+) -> None:
+    """Locate impacts from a table of their arrival times."""
+    from footfall.pipeline import Pipeline
+    from footfall_tools.sources import tabled_impacts
+
+    site = site_from(config, method, calibration, speed)
+    if csv is not None:
+        check_output(csv, config, truth, arrivals)
+    pipeline, impacts = Pipeline(site), tabled_impacts(site, arrivals, reading)
+    messages = (message for impact in impacts for message in pipeline.interpret(impact))
+    _report(messages, reading, as_json, csv, truth)
+
+
+def _report(
+    messages: Iterable[Message],
+    reading: ReadOptions,
+    as_json: bool,
+    csv: Path | None,
+    truth: Path | None,
+) -> None:
+    from footfall_drivers.sheets import read_truth
+    from footfall_tools.scoring import ROUGH_MATCH_S, comparison_row, score
+
+    true_steps = None if truth is None else read_truth(truth, reading)
+    printer, steps, count = Printer(as_json=as_json), [], 0
+    with ExitStack() as stack:
+        table = stack.enter_context(csv.open("w")) if csv else None
+        if table:
+            print(*_CSV_COLUMNS, sep=",", file=table)
+        for message in messages:
+            if as_json or true_steps is None:
+                printer.show(message)
+            if isinstance(message, Step):
+                count += 1
+                steps += [message] * (true_steps is not None)
+                if table:
+                    print(*(getattr(message, name) for name in _CSV_COLUMNS), sep=",", file=table)
+    if true_steps is not None:
+        result = score(true_steps, steps, ROUGH_MATCH_S)
+        for pair in () if as_json else result.pairs:
+            print(comparison_row(*pair))
+        print(result.summary(), file=sys.stderr if as_json else sys.stdout)
+    elif not as_json:
+        print(f"{count} steps." if count else "No steps. footfall doctor and inspect may show why.")
+
+
+@reads_files
+def detect(reading: ReadOptions, files: Files, as_json: Json = False) -> None:
+    """List the impacts in a recording. Needs no site file, and one channel will do."""
+    from footfall.locate.locator import as_event
+    from footfall_tools.sources import impacts_in, open_for, recorded_blocks
+
+    recording, printer, count = open_for(None, files, reading), Printer(as_json=as_json), 0
+    for impact in impacts_in(recorded_blocks(recording), list(range(recording.channels))):
+        printer.show(as_event(impact, "no_site"))
+        count += 1
+    if not as_json:
+        print(f"{count} impacts.")
+
+
+@reads_files
+def inspect(
+    reading: ReadOptions,
+    files: Files,
+    config: OptionalConfig = None,
+    at: Annotated[
+        float | None,
+        typer.Option(min=0, callback=finite, help="Look at the impact nearest this time, in s."),
+    ] = None,
+    output: Annotated[Path, typer.Option(help="A .png, .svg or .pdf.")] = Path("inspect.png"),
+    method: Method = None,
+    calibration: CalibrationFile = None,
+    truth: Truth = None,
+) -> None:
+    """Draw waveforms with their picks, a spectrogram, and the steps on the floor plan."""
+    from footfall_drivers.sheets import read_truth
+    from footfall_tools.plots.canvas import check_picture
+    from footfall_tools.plots.inspection import draw_inspection
+    from footfall_tools.sources import open_for
+
+    site = site_from(config, method, calibration) if config else None
+    check_output(output, *files)
+    check_picture(output)
+    true_steps = None if truth is None else read_truth(truth, reading)
+    draw_inspection(output, open_for(site, files, reading), site, at, true_steps)
+    print(f"Wrote {output}")
+
+
+def record(
+    output: Annotated[Path, typer.Argument(help="The WAV file to write.")],
+    config: Config,
+    seconds: Annotated[
+        float | None, typer.Option(min=0.1, callback=finite, help="Without it, until Ctrl-C.")
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Record the live input. Floor sensors can pick up speech."""
+    from footfall_tools import recorder
+    from footfall_tools.sources import live_blocks
+
+    site = site_from(config)
+    check_output(output, config, site.input.path)
+    refuse_overwrite(output, force=force)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), closing(live_blocks(site, persist=True)) as blocks:
+        for path in recorder.record(blocks, output, seconds):
+            if path != output:
+                warn("Samples were lost, so another file begins.")
+            print(f"Recording to {path}. Ctrl-C stops.")

@@ -1,0 +1,123 @@
+"""Flags that several commands share."""
+
+import inspect
+import math
+from collections.abc import Callable
+from enum import StrEnum
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from footfall_drivers.errors import UsageError
+from footfall_drivers.options import ReadOptions
+from footfall_tools.output import warn
+
+if TYPE_CHECKING:
+    from footfall.config import Site
+
+
+class MethodName(StrEnum):
+    fused = "fused"
+    sign = "sign"
+    hyperbolic = "hyperbolic"
+
+
+def finite(value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise typer.BadParameter("give a number")
+    return value
+
+
+_CONFIG = typer.Option("--config", "-c", metavar="SITE", help="The site file.")
+Config = Annotated[Path, _CONFIG]
+OptionalConfig = Annotated[Path | None, _CONFIG]
+Files = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="A recording, or one mono file per sensor."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one message a line, for programs.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
+Method = Annotated[MethodName | None, typer.Option(help="In place of the site file's.")]
+CalibrationFile = Annotated[
+    Path | None, typer.Option("--calibration", help="In place of the site file's.")
+]
+Speed = Annotated[
+    float | None,
+    typer.Option(min=1, callback=finite, help="The hyperbolic method's wave speed, in m/s."),
+]
+Truth = Annotated[Path | None, typer.Option(help="A table of true steps, headed t,x,y.")]
+ServerKey = Annotated[Path | None, typer.Option(help="The daemon's public .key file.")]
+ClientKey = Annotated[Path | None, typer.Option(help="This client's .key_secret file.")]
+
+
+def _reading_option(text: str, **settings: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel="Reading files", **settings)
+
+
+def _read_options(
+    rate: Annotated[
+        float | None,
+        _reading_option("Sample rate in Hz, if the file has none.", min=1, callback=finite),
+    ] = None,
+    delimiter: Annotated[str | None, _reading_option("One of , ; | tab space.")] = None,
+    decimal: Annotated[str | None, _reading_option("The decimal mark: . or ,")] = None,
+    time_unit: Annotated[str | None, _reading_option("One of s, ms, us, ns.")] = None,
+    variable: Annotated[str | None, _reading_option("The array or TDMS group to read.")] = None,
+) -> ReadOptions:
+    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
+    for flag, value, allowed in (
+        ("--delimiter", delimiter, (",", ";", "|", "\t", " ")),
+        ("--decimal", decimal, (".", ",")),
+        ("--time-unit", time_unit, ("s", "ms", "us", "ns")),
+    ):
+        if value is not None and value not in allowed:
+            raise UsageError(f"{flag} cannot be {value!r}. Use {' or '.join(map(repr, allowed))}.")
+    return ReadOptions(rate, delimiter, decimal, time_unit, variable)
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the flags above, gathered into its first parameter."""
+    added = inspect.signature(_read_options).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        command(_read_options(**{name: arguments.pop(name) for name in added}), **arguments)
+
+    parameters = [*own, *added.values()]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def site_from(
+    path: Path,
+    method: MethodName | None = None,
+    calibration: Path | None = None,
+    speed: float | None = None,
+    say: Callable[[str], object] = warn,
+) -> "Site":
+    """The site file, with the flags that override it."""
+    from footfall.site_file import load_site, site_warnings
+
+    site = load_site(path)
+    for warning in site_warnings(site):
+        say(warning)
+    flags = {"method": method and method.value, "calibration": calibration, "speed_m_s": speed}
+    locate = site.locate.model_copy(update={k: v for k, v in flags.items() if v is not None})
+    return site.model_copy(update={"locate": locate})
+
+
+def refuse_overwrite(path: Path, *, force: bool) -> None:
+    if path.exists() and not force:
+        raise UsageError(f"{path} exists. Choose another name, or add --force to overwrite it.")
+
+
+def check_output(path: Path, *inputs: Path | None) -> None:
+    """Before the work, so that none is wasted and no input is lost."""
+    if not path.absolute().parent.is_dir() or path.is_dir():
+        raise UsageError(f"{path} cannot be written. Name a file in a folder that exists.")
+    if path.exists() and any(item and item.exists() and path.samefile(item) for item in inputs):
+        raise UsageError(f"{path} is also an input. Choose another name for the output.")

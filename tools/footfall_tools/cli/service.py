@@ -1,0 +1,58 @@
+"""Commands of the daemon itself."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from footfall.service.signals import Signals
+from footfall_tools.cli.options import CalibrationFile, Config, Method, Speed, site_from
+
+
+def run(
+    config: Config, method: Method = None, calibration: CalibrationFile = None, speed: Speed = None
+) -> None:
+    """Run the daemon: samples in, positions out on ZeroMQ."""
+    signals = Signals()
+    from footfall.service.daemon import Daemon
+    from footfall.service.logs import configure_logging, log
+    from footfall_drivers.errors import FootfallError
+
+    configure_logging()
+    try:
+        Daemon(
+            config, lambda: site_from(config, method, calibration, speed, log.warning), signals
+        ).run()
+    except FootfallError as error:
+        log.error(str(error))
+        raise typer.Exit(error.exit_code) from None
+
+
+def check(config: Config) -> None:
+    """Check a site file, and the files that it names."""
+    from footfall.locate.locator import Locator
+    from footfall.service.inputs import make_driver
+    from footfall.service.publisher import read_keys
+
+    site = site_from(config)
+    regions = Locator(site).regions
+    read_keys(site.publish)
+    make_driver(site)
+    print(
+        f"{config} is in order: {len(site.sensors)} sensors in {site.room.polygon.area:.1f} m², "
+        f"{len(regions)} regions, {len(site.zones)} zones.\n"
+        f"Input by {site.input.driver}, method {site.locate.method}, "
+        f"published on {site.publish.endpoint}"
+    )
+    if not site.zones_of("door"):
+        print(f"With no door zone, people who leave are counted for {site.people.hold_s:g} s more.")
+
+
+def keygen(
+    name: Annotated[Path, typer.Argument(help="Where to put it, without a suffix.")],
+) -> None:
+    """Make a CURVE key pair, for the daemon or for a client."""
+    from footfall.keys import create_keys
+
+    public_path, secret_path = create_keys(name)
+    print(f"Wrote {public_path}, to hand out, and {secret_path}, to keep.")

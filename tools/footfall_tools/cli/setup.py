@@ -1,0 +1,187 @@
+"""Commands for the first hour."""
+
+import re
+import sys
+from contextlib import closing
+from itertools import takewhile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from footfall_drivers.errors import UsageError
+from footfall_drivers.limits import MAX_SENSORS, MIN_SENSORS
+from footfall_drivers.options import ReadOptions
+from footfall_tools.cli.options import (
+    Config,
+    Force,
+    OptionalConfig,
+    Truth,
+    check_output,
+    finite,
+    reads_files,
+    refuse_overwrite,
+    site_from,
+)
+from footfall_tools.output import print_table
+
+OptionalFiles = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="[FILE...]", help="Without one, the live input is used."),
+]
+_SIZE = re.compile(r"\s*(\d+(?:[.,]\d+)?)\s*m?\s*[x×* ]\s*(\d+(?:[.,]\d+)?)\s*m?\s*", re.I)
+_LONGEST_EXAMINED_S = 120
+
+
+def init(
+    output: Annotated[Path, typer.Option("--output", "-o", help="The site file to write.")] = Path(
+        "site.toml"
+    ),
+    size: Annotated[str | None, typer.Option(help="The room in metres, like 3.6x5.4.")] = None,
+    sensors: Annotated[int | None, typer.Option(help="How many there are, 3 to 32.")] = None,
+    force: Force = False,
+) -> None:
+    """Write a commented site file. It asks for what the flags leave out."""
+    from pydantic import ValidationError
+
+    from footfall_tools.setup.site_text import starter_site
+
+    check_output(output)
+    if output.exists() and not force and sys.stdin.isatty():
+        force = typer.confirm(f"{output} exists. Overwrite it?")
+    refuse_overwrite(output, force=force)
+    size = size or typer.prompt("Room size in metres, like 3.6 x 5.4")
+    if (found := _SIZE.fullmatch(size or "")) is None:
+        raise UsageError(f"{size!r} is not a room size. Write it in metres, like 3.6x5.4.")
+    width_m, length_m = (float(text.replace(",", ".")) for text in found.groups())
+    count = typer.prompt("Number of sensors", 9, type=int) if sensors is None else sensors
+    if not MIN_SENSORS <= count <= MAX_SENSORS:
+        raise UsageError(f"The limit is {MIN_SENSORS} to {MAX_SENSORS} sensors, not {count}.")
+    try:
+        output.write_text(starter_site((width_m, length_m), count))
+    except ValidationError as error:
+        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise UsageError(f"That room will not do: {problem}.") from None
+    print(f"Wrote {output}. Put in the sensors' real places, then run: footfall devices")
+
+
+def devices() -> None:
+    """List the inputs, what they really open with, and the lines to paste."""
+    from footfall_tools.setup.devices import describe_inputs
+
+    count = 0
+    for text in describe_inputs():
+        print(text)
+        count += 1
+    if not count:
+        print("No inputs. Plug one in, stop whatever is using it, and join the group audio.")
+
+
+def layout(
+    config: Config,
+    propose: Annotated[
+        int | None,
+        typer.Option(min=MIN_SENSORS, max=MAX_SENSORS, help="Propose places for so many sensors."),
+    ] = None,
+    walls: Annotated[bool, typer.Option("--walls", help="Propose places by walls only.")] = False,
+    output: Annotated[Path, typer.Option(help="A .png, .svg or .pdf.")] = Path("layout.png"),
+) -> None:
+    """Draw the regions and the expected error, or propose places for sensors."""
+    from footfall_tools.plots.canvas import check_picture
+    from footfall_tools.plots.layout import draw_layouts
+    from footfall_tools.setup import placement
+    from footfall_tools.setup.site_text import sensor_tables
+    from footfall_tools.sim.study import mean_errors_m
+
+    site = site_from(config)
+    check_output(output, config)
+    check_picture(output)
+    room, layouts = site.room.polygon, {"site file": site.sensors_m}
+    if propose is not None:
+        layouts["regular grid"] = placement.regular_grid(room, propose)
+        layouts["proposal"] = placement.propose(room, propose, walls_only=walls)
+    print("Mean error over the room, in metres, on simulated arrival times:")
+    errors_m = {name: mean_errors_m(room, sensors_m) for name, sensors_m in layouts.items()}
+    rows = [[name, *(f"{error_m:.3f}" for error_m in pair)] for name, pair in errors_m.items()]
+    print_table(["", "sign", "fused"], rows)
+    if propose is not None:
+        print(sensor_tables(layouts["proposal"]))
+    layouts.pop("regular grid", None)
+    draw_layouts(output, site, layouts)
+    print(f"Wrote {output}")
+
+
+@reads_files
+def doctor(
+    reading: ReadOptions,
+    files: OptionalFiles = None,
+    config: OptionalConfig = None,
+    seconds: Annotated[
+        float, typer.Option(min=1, max=_LONGEST_EXAMINED_S, callback=finite, help="To listen for.")
+    ] = 10,
+    tap: Annotated[bool, typer.Option("--tap", help="Test the wiring by knocking.")] = False,
+) -> None:
+    """Report each sensor's level, noise, hum and clipping. Exits 1 if something is wrong."""
+    from footfall_tools.setup.doctor import examine
+    from footfall_tools.setup.guided import tap_test
+    from footfall_tools.sources import live_blocks, open_for
+
+    site = site_from(config) if config else None
+    if site is None and (tap or not files):
+        raise UsageError("Listening and the tap test need a site file. Name it with --config.")
+    if files:
+        recording, seconds = open_for(site, files, reading), _LONGEST_EXAMINED_S
+        blocks, channels = recording.blocks(), list(range(recording.channels))
+    elif site is not None:
+        blocks = live_blocks(site)
+    with closing(blocks):
+        if tap and site is not None:
+            raise typer.Exit(0 if tap_test(site, blocks, print) else 1)
+        if not files:
+            print(f"Listening for {seconds:g} s. Stand still at first, then walk about.")
+        heard = takewhile(lambda block: block.start_s < seconds, blocks)
+        findings = examine(heard, site.channels if site else channels)
+    rows = [
+        (
+            str(item.channel),
+            f"{item.peak_db:.0f}",
+            f"{item.noise_db:.0f}",
+            f"{item.hum_share:.0%} at {item.mains_hz} Hz",
+            "yes" if item.clips else "no",
+        )
+        for item in findings
+    ]
+    print_table(("channel", "peak dB", "noise dB", "hum in the noise", "clipping"), rows)
+    advice = [f"Channel {item.channel}: {text}." for item in findings for text in item.advice]
+    print("\n".join(advice) or "All channels look sound.")
+    raise typer.Exit(1 if advice else 0)
+
+
+@reads_files
+def calibrate(
+    reading: ReadOptions,
+    config: Config,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The calibration to write.")],
+    files: OptionalFiles = None,
+    truth: Truth = None,
+    spots: Annotated[int, typer.Option(min=4, max=100, help="For the guided survey.")] = 16,
+) -> None:
+    """Learn this floor from a recording or arrivals with --truth, or guided on the live input."""
+    from footfall.locate.calibrate import calibrate as make_calibration
+    from footfall_tools.setup.calibrating import describe, survey_from_files
+    from footfall_tools.setup.guided import guided_survey, survey_spots
+    from footfall_tools.sources import live_blocks
+
+    site = site_from(config)
+    check_output(output, config, truth, *files or [])
+    if files and truth:
+        survey = survey_from_files(site, files, truth, reading)
+    elif files or truth:
+        raise UsageError("Give both a FILE and --truth, or neither for the guided survey.")
+    else:
+        with closing(live_blocks(site)) as blocks:
+            survey = guided_survey(site, blocks, survey_spots(site, spots), print)
+    outcome = make_calibration(site, *survey)
+    outcome.calibration.save(output)
+    print(*describe(site, outcome), sep="\n")
+    print(f"Wrote {output}. Name it in the site file as calibration, under [locate].")

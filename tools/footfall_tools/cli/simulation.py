@@ -1,0 +1,101 @@
+"""Commands that need no sensors."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from footfall_drivers.limits import MAX_RATE_HZ, MIN_RATE_HZ
+from footfall_tools.cli.options import Force, OptionalConfig, finite, refuse_overwrite, site_from
+from footfall_tools.output import print_table
+
+
+def demo(
+    view: Annotated[bool, typer.Option("--view", help="Two people, on a live floor plan.")] = False,
+    seconds: Annotated[
+        float | None, typer.Option(min=3, max=600, callback=finite, help="10, or 60 with --view.")
+    ] = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="Of the page; 0 is any.")] = 0,
+) -> None:
+    """Play a simulated walk through the real daemon and socket."""
+    from footfall_tools.demo import run_demo
+
+    run_demo(seconds or (60 if view else 10), port if view else None)
+
+
+def simulate(
+    output: Annotated[Path, typer.Option("--output", "-o", help="A folder.")] = Path("simulation"),
+    config: OptionalConfig = None,
+    seconds: Annotated[float, typer.Option(min=1, max=86_400, callback=finite)] = 30,
+    walkers: Annotated[int, typer.Option(min=0, max=8)] = 1,
+    rate: Annotated[int, typer.Option(min=MIN_RATE_HZ, max=MAX_RATE_HZ, help="In Hz.")] = 20_000,
+    snr_db: Annotated[
+        float, typer.Option(min=-20, max=200, callback=finite, help="A step's peak over the noise.")
+    ] = 34,
+    soft: Annotated[bool, typer.Option("--soft", help="Socks, not shoes.")] = False,
+    speed_ratio: Annotated[
+        float, typer.Option(min=0.3, max=3, callback=finite, help="Along x over y, for joists.")
+    ] = 1,
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    force: Force = False,
+) -> None:
+    """Write recording.wav and truth.csv. Without a site file, also site.toml: the paper's room."""
+    from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors
+    from footfall_tools.sim.plate import Plate
+    from footfall_tools.sim.recording import Conditions, write_recording, write_truth
+    from footfall_tools.sim.walks import wander
+
+    recording, truth, site_path = (output / n for n in ("recording.wav", "truth.csv", "site.toml"))
+    for path in (recording, truth) if config else (recording, truth, site_path):
+        refuse_overwrite(path, force=force)
+    output.mkdir(parents=True, exist_ok=True)
+    if config is None:
+        replaying = '\n[input]\ndriver = "replay"\npath = "recording.wav"\n'
+        site_path.write_text(room_and_sensors(PAPER_ROOM_M, 9) + replaying)
+    site = site_from(config or site_path)
+    steps = wander(site.room.polygon, seconds, walkers, seed)
+    plate = Plate(speed_ratio=speed_ratio)
+    conditions = Conditions(plate, rate, snr_db, 0.003 if soft else 0.0007, seed)
+    write_recording(recording, site, steps, seconds, conditions)
+    write_truth(truth, steps)
+    print(f"Wrote {len(steps)} steps. Try:")
+    print(f"footfall replay {recording} --config {config or site_path} --truth {truth}")
+
+
+def study(
+    output: Annotated[Path, typer.Option("--output", "-o", help="A folder.")] = Path("study"),
+    runs: Annotated[int, typer.Option(min=1, max=100_000, help="At each noise level.")] = 500,
+) -> None:
+    """Reproduce the paper: perceived velocity, and error against timing noise."""
+    from footfall_tools.plots.study import draw_errors, draw_speeds
+    from footfall_tools.sim import study as paper
+    from footfall_tools.sim.plate import Plate
+
+    output.mkdir(parents=True, exist_ok=True)
+    plates = {f"ϑ = {value:g} s": Plate(viscosity_s=value) for value in paper.VISCOSITIES_S}
+    speeds = {
+        name: (paper.threshold_speeds_m_s(plate), plate.perceived_speed_m_s(paper.DISTANCES_M))
+        for name, plate in plates.items()
+    }
+    print("Perceived velocity in m/s: threshold on the simulated wave / closed form")
+    print_table(
+        ["distance m", *speeds],
+        [
+            [f"{distance_m:g}", *(f"{a[row]:.0f} / {b[row]:.0f}" for a, b in speeds.values())]
+            for row, distance_m in enumerate(paper.DISTANCES_M)
+        ],
+    )
+    errors = {}
+    for name, plate in plates.items():
+        errors[name] = table = paper.monte_carlo(plate, runs)
+        print(f"\nRMSE in m over {runs} runs, {name}")
+        print_table(
+            ["noise ms", *table],
+            [
+                [f"{noise_s * 1e3:.1f}", *(f"{column[row]:.2f}" for column in table.values())]
+                for row, noise_s in enumerate(paper.NOISES_S)
+            ],
+        )
+    draw_speeds(output / "velocity.png", paper.DISTANCES_M, speeds)
+    draw_errors(output / "rmse.png", paper.NOISES_S, errors)
+    print(f"\nWrote {output / 'velocity.png'} and {output / 'rmse.png'}")

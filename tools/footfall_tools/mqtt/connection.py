@@ -1,0 +1,77 @@
+"""The link to the broker. paho's thread only queues what happens; the bridge acts on it."""
+
+import queue
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+
+from footfall.config import Mqtt
+from footfall.keys import read_password
+from footfall.service.logs import Throttle
+from footfall_drivers.errors import ConfigError
+
+_KEEPALIVE_S = 20
+
+
+@dataclass(frozen=True, slots=True)
+class News:
+    kind: Literal["connected", "live", "retained"]
+    topic: str = ""
+    payload: bytes = b""
+
+
+class Connection:
+    def __init__(self, settings: Mqtt, client_id: str, will_topic: str, filters: list[str]) -> None:
+        self.news: queue.SimpleQueue[News] = queue.SimpleQueue()
+        self._will_topic, self._filters, self._throttle = will_topic, filters, Throttle()
+        self._client = client = Client(CallbackAPIVersion.VERSION2, client_id)
+        if settings.username is not None:
+            password = read_password(settings.password_file) if settings.password_file else None
+            client.username_pw_set(settings.username, password)
+        tls = settings.tls or settings.ca_file is not None
+        if tls:
+            try:
+                client.tls_set(ca_certs=str(settings.ca_file) if settings.ca_file else None)
+            except OSError as error:
+                raise ConfigError(
+                    f"mqtt.ca_file, {settings.ca_file}, is missing or not a PEM certificate."
+                ) from error
+        client.will_set(will_topic, "offline", qos=1, retain=True)
+        client.reconnect_delay_set(1, 8)
+        client.on_connect, client.on_message = self._on_connect, self._on_message
+        client.on_connect_fail = self._on_failure
+        port = settings.port or (8883 if tls else 1883)
+        self._broker = f"{settings.host}:{port}"
+        client.connect_async(settings.host, port, _KEEPALIVE_S)
+        client.loop_start()
+
+    def publish(self, topic: str, payload: str, *, retain: bool = True) -> None:
+        """Nothing is queued while the broker is away. All is sent again when it returns."""
+        self._client.publish(topic, payload, retain=retain)
+
+    def close(self) -> None:
+        if self._client.is_connected():  # a clean disconnect does not fire the will
+            sent = self._client.publish(self._will_topic, "offline", qos=1, retain=True)
+            if not sent.rc:
+                sent.wait_for_publish(1)
+        self._client.disconnect()
+
+    def _on_connect(self, client: Client, _data: Any, _flags: Any, reason: Any, _more: Any) -> None:
+        if reason.is_failure:
+            text = "the broker refused; check mqtt.username and mqtt.password_file"
+            self._throttle.say("refused", "error", text, cause=str(reason))
+            return
+        self._throttle.say("connected", "info", "connected", broker=self._broker)
+        self.news.put(News("connected"))
+        client.subscribe([(topic, 0) for topic in self._filters])
+
+    def _on_failure(self, _client: Client, _data: Any) -> None:
+        text = "cannot reach the broker; retrying. Check mqtt.host, port, tls and ca_file"
+        self._throttle.say("unreachable", "warning", text, broker=self._broker)
+
+    def _on_message(self, _client: Client, _data: Any, message: Any) -> None:
+        self.news.put(
+            News("retained" if message.retain else "live", message.topic, message.payload)
+        )

@@ -1,0 +1,92 @@
+"""What the commands print."""
+
+import json
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+from footfall.messages import Event, Message, Status, Step, Track, Zone
+
+_PROGRESS_AFTER_S, _PROGRESS_EVERY_S, _LOGGED_EVERY_S = 1.0, 0.2, 5.0
+_CLEAR_LINE = "\r\x1b[K"
+
+
+def warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    lines = [headings, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))
+
+
+class Printer:
+    """For a person, state that repeats is shown only when it changes."""
+
+    def __init__(self, *, as_json: bool) -> None:
+        self._as_json = as_json
+        self._shown: dict[str, str] = {}
+        self._clear = sys.stdout.isatty() and sys.stderr.isatty()
+
+    def show(self, message: Message) -> None:
+        if self._clear:
+            print(end=_CLEAR_LINE, file=sys.stderr, flush=True)  # of any progress bar
+        if self._as_json:
+            print(json.dumps(message.to_map(), allow_nan=False))
+        elif (text := self._describe(message)) is not None:
+            print(f"{message.t:9.3f} s  {message.type:6}  {text}")
+
+    def _describe(self, message: Message) -> str | None:
+        match message:
+            case Step():
+                place = f"x {message.x:5.2f}  y {message.y:5.2f}  ± {message.radius:.2f} m"
+                return f"{place}  track {message.track}"
+            case Event():
+                heard = sum(arrival is not None for arrival in message.arrivals)
+                reason = message.reason.replace("_", " ")
+                return f"heard on {heard} of {len(message.arrivals)} channels ({reason})"
+            case Track():
+                text = self._if_new(f"track {message.id}", f"{message.id} is {message.state}")
+                if message.state in ("left", "lost"):
+                    del self._shown[f"track {message.id}"]
+                    return f"{message.id} has left" if message.state == "left" else text
+                return text
+            case Zone():
+                text = f"{message.count} in {message.name} ({message.basis})"
+                return self._if_new(f"zone {message.name}", text)
+            case Status():
+                return self._if_new("status", f"{message.state}  {message.detail}".strip())
+        return None
+
+    def _if_new(self, key: str, text: str) -> str | None:
+        fresh, self._shown[key] = self._shown.get(key) != text, text
+        return text if fresh else None
+
+
+class Progress:
+    """On standard error, once a job has taken long enough to wonder about."""
+
+    def __init__(self, total_s: float | None) -> None:
+        self._total_s, self._terminal = total_s, sys.stderr.isatty()
+        self._due_s = time.monotonic() + _PROGRESS_AFTER_S
+
+    def update(self, done_s: float) -> None:
+        if time.monotonic() < self._due_s:
+            return
+        self._due_s = time.monotonic() + (_PROGRESS_EVERY_S if self._terminal else _LOGGED_EVERY_S)
+        text = f"read {done_s:.0f} s"
+        if self._total_s:
+            text += f" of {self._total_s:.0f} s ({done_s / self._total_s:.0%})"
+        print(
+            end=_CLEAR_LINE + text if self._terminal else f"{text}\n", file=sys.stderr, flush=True
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._terminal:
+            print(end=_CLEAR_LINE, file=sys.stderr, flush=True)

@@ -1,0 +1,140 @@
+"""One impact of a recording, drawn so that its position can be understood."""
+
+from collections.abc import Iterator
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from footfall.arrays import Floats
+from footfall.config import Site
+from footfall.detect.conditioning import band_pass
+from footfall.locate.locator import as_event
+from footfall.messages import Event, Step
+from footfall_drivers.block import Block
+from footfall_drivers.errors import UsageError
+from footfall_drivers.recordings import Recording
+from footfall_tools.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
+from footfall_tools.sources import impacts_in, recorded_blocks, replayed
+
+_CONTEXT_S = 1.5  # either side of the impact
+_ZOOM_MS = (-10, 35)
+_PLAN_S = 30.0
+_SHOWN_HZ = (60.0, 1000.0)
+
+
+def draw_inspection(
+    path: Path, recording: Recording, site: Site | None, at_s: float | None, truth: Floats | None
+) -> None:
+    channels = site.channels if site else list(range(recording.channels))
+    blocks = takewhile(lambda b: b.start_s < (at_s or 0) + _PLAN_S, recorded_blocks(recording))
+    found = _impacts(blocks, site, channels)
+    chosen = min(found, key=lambda impact: abs(impact.t - (at_s or 0)), default=None)
+    t = (at_s or 0.0) if chosen is None else chosen.t
+    times_s, samples = _excerpt(recording, channels, t)
+    waves = signal.sosfilt(band_pass(*_SHOWN_HZ, recording.rate_hz), samples - samples[:, :1])
+
+    figure = new_figure(13, 8.5)
+    axes = figure.subplot_mosaic([["context", "zoom"], ["spectrogram", "plan" if site else "zoom"]])
+    figure.suptitle(f"{Path(recording.name).name}: {_caption(chosen)}")
+    _draw_waves(axes["context"], times_s, waves, channels, np.arange(len(channels)))
+    for impact in found:
+        if times_s[0] <= impact.t <= times_s[-1]:
+            axes["context"].plot(
+                np.array(impact.arrivals, float), range(len(channels)), "|", c=ACCENT
+            )
+    axes["context"].set(title="Waveforms and picks", xlabel="time (s)")
+    _draw_zoom(axes["zoom"], (times_s - t) * 1e3, waves, channels, chosen, site)
+    loudest = int(np.abs(waves).max(1).argmax())
+    _draw_spectrogram(axes["spectrogram"], times_s[0], samples[loudest], recording.rate_hz)
+    axes["spectrogram"].set(title=f"Channel {channels[loudest]}", xlim=(times_s[0], times_s[-1]))
+    if site is not None:
+        steps = [s for s in found if isinstance(s, Step) and abs(s.t - t) < _PLAN_S]
+        _draw_steps(axes["plan"], site, steps, chosen, truth)
+    figure.savefig(path)
+
+
+def _impacts(blocks: Iterator[Block], site: Site | None, channels: list[int]) -> list[Step | Event]:
+    if site is None:
+        return [as_event(impact, "no site file") for impact in impacts_in(blocks, channels)]
+    return [message for message in replayed(site, blocks) if isinstance(message, Step | Event)]
+
+
+def _excerpt(recording: Recording, channels: list[int], t: float) -> tuple[Floats, Floats]:
+    early = takewhile(lambda block: block.start_s < t + _CONTEXT_S, recording.blocks(0.1))
+    blocks = [block for block in early if block.end_s > t - _CONTEXT_S]
+    if sum(len(block.samples) for block in blocks) < 0.05 * recording.rate_hz:
+        raise UsageError(f"{recording.name} has too little near {t:g} s. Try an earlier --at.")
+    samples = np.concatenate([block.samples[:, channels] for block in blocks]).T.astype(float)
+    return blocks[0].start_s + np.arange(samples.shape[1]) / recording.rate_hz, samples
+
+
+def _caption(chosen: Step | Event | None) -> str:
+    if chosen is None:
+        return "no impact was detected"
+    if isinstance(chosen, Event):
+        return f"impact at {chosen.t:.3f} s, not located ({chosen.reason})"
+    return (
+        f"step at {chosen.t:.3f} s, x {chosen.x:.2f}, y {chosen.y:.2f} ± {chosen.radius:.2f} m, "
+        f"{chosen.hamming} pairs out of order"
+    )
+
+
+def _draw_waves(axes: Any, times: Floats, waves: Floats, channels: list[int], order: Any) -> None:
+    for row, index in enumerate(order):
+        scaled = 0.48 * waves[index] / (np.abs(waves[index]).max() + 1e-100)
+        axes.plot(times, row + scaled, color=INK, lw=0.6)
+    axes.set_yticks(range(len(order)), [str(channels[index]) for index in order])
+    axes.set(ylabel="channel", xlim=(times[0], times[-1]))
+
+
+def _draw_zoom(
+    axes: Any,
+    times_ms: Floats,
+    waves: Floats,
+    channels: list[int],
+    chosen: Step | Event | None,
+    site: Site | None,
+) -> None:
+    order, title = np.arange(len(channels)), "The arrivals"
+    if site is not None and isinstance(chosen, Step):
+        order = np.argsort(np.hypot(*(site.sensors_m - (chosen.x, chosen.y)).T))
+        title = "The arrivals, nearest sensor at the bottom"
+    shown = (times_ms >= _ZOOM_MS[0]) & (times_ms <= _ZOOM_MS[1])
+    if shown.any():
+        _draw_waves(axes, times_ms[shown], waves[:, shown], channels, order)
+    if chosen is not None:
+        picks_ms = (np.array(chosen.arrivals, float)[order] - chosen.t) * 1e3
+        axes.plot(picks_ms, range(len(order)), "|", color=ACCENT, ms=20, mew=2)
+    axes.set(title=title, xlabel="time after the first pick (ms)")
+
+
+def _draw_spectrogram(axes: Any, start_s: float, wave: Floats, rate_hz: float) -> None:
+    length = round(0.025 * rate_hz)
+    frequencies_hz, times_s, power = signal.spectrogram(
+        wave, rate_hz, "hann", length, length * 4 // 5
+    )
+    shown = frequencies_hz <= 2000
+    level_db = 10 * np.log10(power[shown] / (power.max() + 1e-100) + 1e-12)
+    axes.pcolormesh(
+        start_s + times_s, frequencies_hz[shown], level_db, vmin=-60, cmap="magma", rasterized=True
+    )
+    axes.set(xlabel="time (s)", ylabel="frequency (Hz)")
+
+
+def _draw_steps(
+    axes: Any, site: Site, steps: list[Step], chosen: Step | Event | None, truth: Floats | None
+) -> None:
+    draw_plan(axes, site)
+    axes.plot([s.x for s in steps], [s.y for s in steps], ".", color="grey", label="steps")
+    if truth is not None and steps:
+        shown = truth[(truth[:, 0] > steps[0].t - 0.2) & (truth[:, 0] < steps[-1].t + 0.2)]
+        axes.plot(shown[:, 1], shown[:, 2], "+", color=TRUE, ms=5, label="true")
+    if isinstance(chosen, Step):
+        turn = np.linspace(0, 2 * np.pi, 60)
+        rim = (chosen.x + chosen.radius * np.cos(turn), chosen.y + chosen.radius * np.sin(turn))
+        axes.fill(*rim, color=ACCENT, alpha=0.3, zorder=6)
+        axes.plot(chosen.x, chosen.y, ".", color=ACCENT, label="this step", zorder=6)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

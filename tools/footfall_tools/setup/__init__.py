@@ -1,0 +1,1 @@
+"""Placing, checking and calibrating sensors."""

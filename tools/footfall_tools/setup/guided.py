@@ -1,0 +1,82 @@
+"""The guided survey, and the tap test."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import shapely
+
+from footfall.arrays import Floats
+from footfall.config import Site
+from footfall.detect.impact import Impact
+from footfall.geometry import grid_in
+from footfall_drivers.block import Block
+from footfall_tools.setup.series import SeriesListener
+
+STAMPS, KNOCKS = 5, 3
+_PATIENCE_S = 45.0
+_FROM_WALLS_M = 0.4
+Say = Callable[[str], None]
+
+
+def survey_spots(site: Site, count: int) -> Floats:
+    """Spread over the free floor, in an order that is short to walk."""
+    room = site.room.polygon
+    free = room.buffer(-_FROM_WALLS_M, join_style="mitre")
+    free = free.difference(shapely.union_all([zone.polygon for zone in site.zones_of("ignore")]))
+    candidates_m = grid_in(room if free.is_empty else free, 900).round(1)
+    spots_m = [candidates_m[0]]
+    while len(spots_m) < count:
+        apart_m = np.linalg.norm(candidates_m[:, None] - np.array(spots_m), axis=-1).min(1)
+        spots_m.append(candidates_m[apart_m.argmax()])
+    route_m = [spots_m.pop(0)]
+    while spots_m:
+        nearest = np.linalg.norm(np.array(spots_m) - route_m[-1], axis=1).argmin()
+        route_m.append(spots_m.pop(nearest))
+    return np.array(route_m)
+
+
+def guided_survey(
+    site: Site, blocks: Iterator[Block], spots_m: Floats, say: Say
+) -> tuple[list[Impact], Floats]:
+    listener = SeriesListener(site, blocks)
+    impacts: list[Impact] = []
+    positions_m: list[Floats] = []
+    say("At each spot, stamp one heel about once a second until the next spot is named.")
+    say(f"A spot you cannot reach is skipped after {_PATIENCE_S:.0f} s. Ctrl-C finishes early.")
+    try:
+        for number, spot_m in enumerate(spots_m, 1):
+            say(f"\aSpot {number} of {len(spots_m)}: x = {spot_m[0]:.1f} m, y = {spot_m[1]:.1f} m")
+            series = listener.wait(STAMPS, _PATIENCE_S)
+            if listener.ended:
+                break
+            say("  skipped" if series is None else "  heard")
+            stamps = (series or [])[1:]  # the first may be the step that arrived there
+            impacts += stamps
+            positions_m += [spot_m] * len(stamps)
+    except KeyboardInterrupt:
+        say("Finishing with the spots heard so far.")
+    return impacts, np.reshape(positions_m, (-1, 2))
+
+
+def tap_test(site: Site, blocks: Iterator[Block], say: Say) -> bool:
+    """Whether each sensor is the first to hear a knock beside it."""
+    listener, matches = SeriesListener(site, blocks), True
+    for sensor in site.sensors:
+        x, y = sensor.position_m
+        say(f"\aKnock {KNOCKS} times, a second apart, beside the sensor at x = {x:g}, y = {y:g} m")
+        series = listener.wait(KNOCKS, _PATIENCE_S) or []
+        firsts = Counter(site.channels[np.nanargmin(impact.arrivals_s)] for impact in series)
+        first = max(firsts, key=firsts.__getitem__, default=None)
+        matches &= first == sensor.channel
+        if first is None:
+            say("  No knocks were heard. Knock harder, and check the sensors' levels.")
+        elif first == sensor.channel:
+            say(f"  channel {first}, as the site file says")
+        else:
+            say(
+                f"  Heard first on channel {first}, but the site file says {sensor.channel}. "
+                f"Move the cable, or write channel = {first} for this sensor."
+            )
+    say("The wiring matches the site file." if matches else "The wiring does not match.")
+    return matches

@@ -1,0 +1,1 @@
+"""A simulated floor, walks on it, and the paper's study."""

@@ -1,0 +1,101 @@
+"""What sensors on the simulated plate would record."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from scipy import signal
+
+from footfall.arrays import Floats
+from footfall.config import Site
+from footfall_drivers.block import Block
+from footfall_tools.sim.plate import Plate
+from footfall_tools.sim.walks import Footfall
+
+_RESPONSE_S = 0.5
+_TOP_HZ = 2500.0
+_TOE_DELAY_S = 0.09
+_TYPICAL_PEAK = 0.03  # of full scale
+_LARGEST_WAV_BYTES = 4e9
+
+
+@dataclass(frozen=True, slots=True)
+class Conditions:
+    plate: Plate = field(default_factory=Plate)
+    rate_hz: int = 20_000
+    snr_db: float = 34.0
+    """A typical sensor's peak for a typical step, over the noise's RMS."""
+    heel_s: float = 0.0007
+    """The time constant of the heel's force. Socks give about 0.003."""
+    seed: int = 0
+
+
+def simulate(
+    site: Site, steps: Sequence[Footfall], seconds: float, conditions: Conditions
+) -> Iterator[Block]:
+    """A second at a time. Sensors differ in gain and polarity, as real ones do."""
+    rate_hz, sensors = conditions.rate_hz, len(site.sensors)
+    rng = np.random.default_rng(conditions.seed)
+    gains = rng.uniform(0.7, 1.4, sensors) * rng.choice([-1, 1], sensors)
+    centre = site.room.polygon.representative_point()
+    typical = np.median(np.abs(_wave(site, Footfall(0, centre.x, centre.y), conditions)).max(0))
+    noise = _noise(sensors, rate_hz, rng)
+    waiting = deque(sorted(steps, key=lambda step: step.t))
+    ringing = np.zeros((2 * rate_hz, sensors))
+    total = round(seconds * rate_hz)
+    for first in range(0, total, rate_hz):
+        while waiting and (start := round(waiting[0].t * rate_hz) - first) < rate_hz:
+            wave = _wave(site, waiting.popleft(), conditions)
+            ringing[start : start + len(wave)] += wave / typical
+        floor = ringing[:rate_hz] + next(noise) * 10 ** (-conditions.snr_db / 20)
+        samples = np.zeros((rate_hz, site.channels_needed), np.float32)
+        samples[:, site.channels] = np.clip(floor * gains * _TYPICAL_PEAK, -1, 1)
+        yield Block(samples[: total - first], first, rate_hz)
+        ringing = np.concatenate([ringing[rate_hz:], np.zeros((rate_hz, sensors))])
+
+
+def _wave(site: Site, step: Footfall, conditions: Conditions) -> Floats:
+    length = round(_RESPONSE_S * conditions.rate_hz)
+    frequencies_hz = np.fft.rfftfreq(length, 1 / conditions.rate_hz)
+    frequencies_hz = frequencies_hz[frequencies_hz < _TOP_HZ]
+    s = 2j * np.pi * frequencies_hz
+    force = (1 + s * conditions.heel_s) ** -3
+    force += step.toe * np.exp(-s * _TOE_DELAY_S) * (1 + s * 1.4 * conditions.heel_s) ** -3
+    force *= step.force * np.cos(np.pi / 2 * (frequencies_hz / frequencies_hz[-1]) ** 4)
+    bounds_m, source_m = np.array(site.room.polygon.bounds), np.array([step.x, step.y])
+    response = conditions.plate.at_sensors(source_m, site.sensors_m, bounds_m, frequencies_hz)
+    response *= np.exp(-s * site.delays_s[:, None])
+    return np.fft.irfft(response * force, length).T
+
+
+def _noise(sensors: int, rate_hz: int, rng: np.random.Generator) -> Iterator[Floats]:
+    """A floor mode that all sensors share, mains hum, and each amplifier's hiss. RMS about 1."""
+    mode = signal.butter(1, (24, 38), "bandpass", fs=rate_hz, output="sos")
+    state, shares = np.zeros((1, 2)), rng.uniform(0.4, 1.0, sensors)
+    phases = 2 * np.pi * 50 * np.arange(rate_hz)[:, None] / rate_hz + rng.uniform(0, 6.3, sensors)
+    hum = rng.uniform(0.2, 0.7, sensors) * (np.sin(phases) + 0.3 * np.sin(3 * phases))
+    while True:
+        rumble, state = signal.sosfilt(mode, rng.standard_normal(rate_hz), zi=state)
+        hiss = 0.6 * rng.standard_normal((rate_hz, sensors), np.float32)
+        yield np.outer(rumble * np.sqrt(rate_hz / 44), shares) + hum + hiss
+
+
+def write_recording(
+    path: Path, site: Site, steps: Sequence[Footfall], seconds: float, conditions: Conditions
+) -> None:
+    channels, rate_hz = site.channels_needed, conditions.rate_hz
+    kind = "WAV" if 3 * channels * rate_hz * seconds < _LARGEST_WAV_BYTES else "RF64"
+    with (
+        path.open("wb") as file,
+        soundfile.SoundFile(file, "w", rate_hz, channels, "PCM_24", format=kind) as sound,
+    ):
+        for block in simulate(site, steps, seconds, conditions):
+            sound.write(block.samples)
+
+
+def write_truth(path: Path, steps: Sequence[Footfall]) -> None:
+    rows = [f"{step.t:.4f},{step.x:.4f},{step.y:.4f},{step.walker}\n" for step in steps]
+    path.write_text("t,x,y,walker\n" + "".join(rows))
