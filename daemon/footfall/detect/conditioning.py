@@ -13,14 +13,16 @@ BANDS_HZ = ((30.0, 150.0), (200.0, 1000.0))  # soft steps, heel strikes
 LOW, HIGH = 0, 1
 _TAPS_PER_PHASE = 4
 _KEEP_RAW_S = 0.15
-_KEEP_S = 1.2
+_KEEP_S = 0.25
+_KEEP_LOW_S = 1.2
 
 
 @lru_cache(maxsize=16)
-def band_pass(low_hz: float, high_hz: float, rate_hz: float, order: int = 2) -> Floats:
+def band_pass(low_hz: float, high_hz: float, rate_hz: float) -> tuple[Floats, Floats]:
+    """As one polynomial ratio, which is exact enough at the work rate and quicker than sections."""
     edges_hz = (low_hz, min(high_hz, 0.42 * rate_hz))
-    sections: Floats = signal.butter(order, edges_hz, "bandpass", fs=rate_hz, output="sos")
-    return sections
+    numerator, denominator = signal.butter(2, edges_hz, "bandpass", fs=rate_hz)
+    return numerator, denominator
 
 
 class Conditioner:
@@ -32,9 +34,15 @@ class Conditioner:
         self.rate_hz = input_rate_hz / self.factor
         self.raw = History(channels, round(_KEEP_RAW_S * input_rate_hz))
         self.wide = History(channels, self.count(_KEEP_S))
-        self.bands = [History(channels, self.count(_KEEP_S)) for _ in BANDS_HZ]
-        self._sections = [band_pass(*band_hz, self.rate_hz) for band_hz in BANDS_HZ]
-        self._states = [np.zeros((len(sos), channels, 2)) for sos in self._sections]
+        self.strides = (self.count(0.001), 1)
+        """Work samples to each sample of a band. The low band needs only about 1 kHz."""
+        keeps = (self.count(_KEEP_LOW_S) // self.strides[LOW], self.count(_KEEP_S))
+        self.bands = [History(channels, keep) for keep in keeps]
+        self._filters = [
+            band_pass(*band_hz, self.rate_hz / stride)
+            for band_hz, stride in zip(BANDS_HZ, self.strides, strict=True)
+        ]
+        self._states = [np.zeros((channels, len(poles) - 1)) for _, poles in self._filters]
         self._offset: Floats | None = None
         self.delay_s = 0.0
         if self.factor > 1:
@@ -57,11 +65,19 @@ class Conditioner:
             return
         wide = self._decimate(count) - self._offset
         self.wide.append(wide)
-        for index, sections in enumerate(self._sections):
-            band, state = signal.sosfilt(sections, wide, zi=self._states[index])
-            state[np.abs(state) < 1e-100] = 0  # silence must not decay into slow denormals
-            self._states[index] = state
-            self.bands[index].append(band)
+        self._filter(HIGH, wide)
+        stride = self.strides[LOW]
+        ready = self.wide.span(self.bands[LOW].end * stride, self.wide.end // stride * stride)
+        if ready.size:
+            self._filter(
+                LOW, ready.reshape(self.channels, -1, stride) @ np.full(stride, 1 / stride)
+            )
+
+    def _filter(self, band: int, wave: Floats) -> None:
+        filtered, state = signal.lfilter(*self._filters[band], wave, zi=self._states[band])
+        state[np.abs(state) < 1e-100] = 0  # silence must not decay into slow denormals
+        self._states[band] = state
+        self.bands[band].append(filtered)
 
     def _decimate(self, count: int) -> Floats:
         first = self.wide.end

@@ -17,7 +17,6 @@ _ARM_S = 0.10
 _REARM_S = 0.16  # long enough for the toe of a heel that fell in the gap
 _HOLD_FRAMES = 10
 _RETRY_FRAMES = 3
-_WAIT_FRAMES = round(SEARCH_AFTER_S / FRAME_S) + 1
 _LEAD_S = 0.004
 
 
@@ -58,7 +57,9 @@ class _Stretch:
         self._first_index, self._input_rate_hz = first.first_index, first.rate_hz
         self._origin_s = first.start_s - self._source.delay_s
         self._health, self._with_features = health, with_features
-        self._armed_frame = self._cursor = round(arm_s / FRAME_S)
+        self._armed_frame = self._cursor = self._source.count(arm_s) // self._trigger.hop
+        picker_frames = self._source.count(SEARCH_AFTER_S) // self._trigger.hop + 1
+        self._wait_frames = max(picker_frames, screening.EARLY_FRAMES)
         self._candidates: deque[int] = deque()
         self._heel: gait.Heel | None = None
         self._waiting: deque[tuple[Impact, int | None]] = deque()
@@ -75,7 +76,7 @@ class _Stretch:
         self._candidates.extend(self._trigger.update().tolist())
         if self._heel is None and self._trigger.end >= self._armed_frame:
             self._heel = self._unseen_heel()
-        while self._candidates and self._candidates[0] + _WAIT_FRAMES < self._trigger.end:
+        while self._candidates and self._candidates[0] + self._wait_frames < self._trigger.end:
             frame = self._candidates.popleft()
             if frame >= self._cursor:
                 self._cursor = frame + self._examine(frame)
@@ -87,20 +88,24 @@ class _Stretch:
         return impacts
 
     def check_health(self, t: float) -> None:
-        stop, raw = self._trigger.end, self._source.raw
+        stop, end = self._trigger.end, self._source.wide.end
         if stop * FRAME_S < 0.5:
             return
         start = max(0, stop - round(1 / FRAME_S))
-        energy = sum(history.span(start, stop)[:, ::4] for history in self._trigger.energy)
+        energy = sum(history.span(start, stop)[:, ::3] for history in self._trigger.energy)
         quiet = np.sort(energy)[:, np.shape(energy)[1] // 3]
-        latest = raw.span(raw.end - round(0.1 * self._input_rate_hz), raw.end)
-        self._health.check(t, np.sqrt(quiet), latest[:, :: self._source.factor])
+        self._health.check(t, np.sqrt(quiet), self._raw(end - self._source.count(0.1), end))
 
     def _unseen_heel(self) -> gait.Heel:
         """Whatever came while unarmed casts a shadow too, or its toe would pass for a step."""
         energy = self._trigger.energy[HIGH].span(0, self._armed_frame).max(1) / 3 + 1e-150
         t = self._time(self._armed_frame * self._trigger.hop) - 0.02
         return gait.Heel(t, energy, None, np.ones(len(energy), bool))
+
+    def _raw(self, start: int, stop: int) -> Floats:
+        """Unfiltered samples, thinned to the work rate."""
+        factor = self._source.factor
+        return self._source.raw.span(start * factor, stop * factor)[:, ::factor].copy()
 
     def _time(self, index: float) -> float:
         return self._origin_s + index / self._source.rate_hz
@@ -133,7 +138,7 @@ class _Stretch:
             return _RETRY_FRAMES
 
         start, stop = index - source.count(SEARCH_BEFORE_S), index + source.count(SEARCH_AFTER_S)
-        clipped = find_clipping(source.raw.span(start * source.factor, stop * source.factor))
+        clipped = find_clipping(self._raw(start, stop))
         usable = self._health.hear(t, picks.snr, clipped) & unmasked
         arrivals = np.where(usable, picks.index, np.nan)
         if np.isnan(arrivals).all():

@@ -48,7 +48,7 @@ def is_too_soft(heel: Heel, t: float, energy: Floats) -> bool:
 def clear_of_toe(heel: Heel, energy: Floats) -> Flags:
     """The channels on which a new heel outweighs the last one's toe, if enough of them do."""
     clear = energy > heel.energy * _CLEAR_OF_TOE**2
-    return clear | (clear.sum() < 5)
+    return clear if clear.sum() >= 5 else np.ones(len(clear), bool)
 
 
 def is_same_place(heel: Heel, t: float, picks: Floats, energy: Floats) -> bool:

@@ -1,6 +1,7 @@
 """Notices dead, noisy, clipping and stuck channels, and their recovery."""
 
 from collections import deque
+from statistics import median
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def find_clipping(raw: Floats) -> Flags:
     """Which rows have a flat top or bottom. This needs no knowledge of the full scale."""
     top, bottom = raw.max(1, keepdims=True), raw.min(1, keepdims=True)
     at_rail = np.count_nonzero((raw == top) | (raw == bottom), axis=1)
-    clipped: Flags = (at_rail >= 5) & (top > bottom)[:, 0]
+    clipped: Flags = (at_rail >= 4) & (top > bottom)[:, 0]
     for row in np.flatnonzero(clipped):
         # Coarse quantizing also flattens a peak, but leaves more samples just below it.
         margin = 0.05 * (top[row] - bottom[row])
@@ -62,14 +63,14 @@ class Health:
 
     def check(self, t: float, level: Floats, raw: Floats) -> None:
         """Call once a second with each channel's noise level and its latest raw samples."""
-        flat = raw.max(1) == raw.min(1)
+        flat = (raw == raw[:, :1]).all(1)
         self._level = level = level + 1e-100
         unknown = np.isnan(self._trusted_level)
         if unknown.any() and not flat.all():
             self._trusted_level[unknown] = np.median(level[~flat])
         rise = level / self._trusted_level
         if not flat.all():
-            rise /= max(float(np.median(rise[~flat])), 0.2)  # what all share is the building's
+            rise /= max(median(rise[~flat].tolist()), 0.2)  # what all share is the building's
         clips = sum(clipped for when, clipped in self._clips if t - when < _CLIP_MEMORY_S)
         clipping = find_clipping(raw) | (np.asarray(clips) >= _CLIPS)
         for channel, state in enumerate(self.states):

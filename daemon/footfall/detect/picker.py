@@ -47,7 +47,7 @@ def pick(source: Conditioner, trigger_index: int, *, crowded: bool) -> Picks:
             break
         settle = source.count(_SETTLE_S)
         wide = source.wide.span(first - settle, stop)
-        wave = signal.sosfilt(band_pass(*band_hz, source.rate_hz), wide - wide[:, :1])
+        wave = signal.lfilter(*band_pass(*band_hz, source.rate_hz), wide - wide[:, :1])
         softer_size, softer_snr = _in_sigmas(source, wave[:, settle:], band_hz)
         if _typical(softer_snr) > _typical(snr):
             size, snr = softer_size, softer_snr

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from footfall.arrays import Flags
+from footfall.arrays import Flags, Floats
 from footfall.detect.conditioning import HIGH, LOW, Conditioner
 from footfall.detect.trigger import Trigger, quorum
 
@@ -18,10 +18,9 @@ def stands_out(source: Conditioner, trigger_index: int) -> bool:
     Building noise and hum come from a few sources, so sensors share them. Whitening by the last
     second's covariance removes most of that, and leaves a soft step standing.
     """
-    stride = source.count(0.002)
-    start = max(0, trigger_index - source.count(1.0))
-    wave = source.bands[LOW].span(start, trigger_index + source.count(0.02))[:, ::stride]
-    rising, recent = 15, 20  # strides
+    now = trigger_index // source.strides[LOW]  # in milliseconds, near enough
+    wave = source.bands[LOW].span(max(0, now - 1000), now + 20)[:, ::2]
+    rising, recent = 15, 20  # of 2 ms each
     past = wave[:, :-rising]
     if past.shape[1] < 2 * source.channels + recent:
         return False
@@ -37,7 +36,7 @@ def stands_out(source: Conditioner, trigger_index: int) -> bool:
     return bool(whitened[-rising:].mean() > chance * usual)
 
 
-def _median(values: np.ndarray) -> float:
+def _median(values: Floats) -> float:
     return float(np.partition(values, len(values) // 2)[len(values) // 2])
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import signal
 
 from footfall.arrays import Floats, Indices
-from footfall.detect.conditioning import BANDS_HZ, Conditioner
+from footfall.detect.conditioning import BANDS_HZ, LOW, Conditioner
 from footfall.detect.history import History
 
 FRAME_S = 0.004
@@ -33,7 +33,7 @@ class Trigger:
 
     def __init__(self, source: Conditioner) -> None:
         self._source = source
-        self.hop = source.count(FRAME_S)
+        self.hop = round(FRAME_S / 0.001) * source.strides[LOW]
         self.energy = [History(source.channels, _KEEP_FRAMES) for _ in BANDS_HZ]
         self._background = [History(source.channels, _LOOK_BACK_FRAMES) for _ in BANDS_HZ]
         self._state = np.zeros((len(BANDS_HZ), source.channels, 1))
@@ -57,9 +57,9 @@ class Trigger:
 
     def _ratios(self, band: int, first: int, stop: int) -> Floats:
         count = stop - first
-        wave = self._source.bands[band].span(first * self.hop, stop * self.hop)
-        frames = wave.reshape(len(wave), count, self.hop)
-        self.energy[band].append(np.einsum("cfs,cfs->cf", frames, frames) / self.hop)
+        hop = self.hop // self._source.strides[band]
+        frames = self._source.bands[band].span(first * hop, stop * hop).reshape(-1, count, hop)
+        self.energy[band].append(np.square(frames) @ np.full(hop, 1 / hop))
 
         short, recent = _SHORT_FRAMES[band], _RECENT_FRAMES[band]
         lag = short + _GUARD_FRAMES

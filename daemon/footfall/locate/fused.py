@@ -24,6 +24,7 @@ _ZOOM = np.stack(np.meshgrid(*[np.linspace(-1, 1, 13)] * 2), -1).reshape(-1, 2)
 _LEAST_VARIANCE = 0.01  # of the variance of the ranges; no floor fits a line better
 _OUTSIDE_RINGS = (0.25, 0.5, 1.0)  # in room sizes from the walls
 _RING_POINTS = 36
+_NEAR_WALL = 0.06  # an impact outside is drawn to within this many room sizes of a wall
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +40,7 @@ class Solution:
 
 class FusedFit:
     def __init__(self, room: shapely.Polygon, floor: Floor, *, learn_stretch: bool = True) -> None:
-        self._room = room
+        self._room, self._walls = room, room.exterior
         # Four sensors fit any stretch equally well.
         self._learn_stretch = learn_stretch and len(floor.sensors_m) > 4
         shapely.prepare(room)
@@ -80,7 +81,7 @@ class FusedFit:
                 floor = least / 2 * float(np.average(values**2, weights=weights)) / self._spread**2
                 return robust_log_likelihood(ranges[0], values[0], weights[0], floor + 1e-12)
             left = misfit(line_sums(ranges, values, weights), stiffness)
-            return np.tensordot(-votes, np.log(left + 2 * least), 1)
+            return np.asarray(-votes @ np.log(left + 2 * least))
 
         def fit_at(position_m: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
             ranges = self.floor.ranges(position_m[None], rows)[:, 0]
@@ -106,13 +107,17 @@ class FusedFit:
         lesson = Lesson(position_m, slope * slopes, variances, evidence.values, pooled)
 
         free = votes * IS_TIME[rows] * evidence.clarity + 1e-9
-        inside = self._unexplained(self.floor.plain_ranges(zoom_m)[None], values, weights, free)
-        outside = self._unexplained(self._outside_ranges, values, weights, free)
+        left, whole = (weights * np.square([residuals, values])).sum(-1)
+        unexplained = np.exp(free @ np.log(left / (whole + 1e-18) + _LEAST_VARIANCE) / free.sum())
+        gain = 0.0
+        if self._walls.distance(shapely.Point(position_m)) < _NEAR_WALL * self.floor.size_m:
+            inside = self._unexplained(self.floor.plain_ranges(zoom_m)[None], values, weights, free)
+            gain = inside / self._unexplained(self._outside_ranges, values, weights, free)
         shared = (pooled * residuals / slope[:, None]).sum(0) / pooled.sum(0)
         sensors = float(precision @ counts / precision.sum())
         misfit_m = np.sqrt(np.average(shared**2, weights=pooled.sum(0))) * self.floor.size_m
         radius_m = self._radius_m(position_m, deviation_m, misfit_m * 3 / np.sqrt(sensors))
-        return Solution(position_m, radius_m, inside, inside / outside, lesson)
+        return Solution(position_m, radius_m, float(unexplained), gain, lesson)
 
     def _radius_m(self, position_m: Floats, deviation_m: Floats, misfit_m: float) -> float:
         """The posterior's spread, and allowances for errors that all features share.

@@ -18,7 +18,6 @@ _HYPERBOLIC_POINTS = 4000
 _NO_FIT_UNEXPLAINED = 0.6
 _NO_FIT_DISORDER = 0.2  # share of the pairs that no region explains
 _OUTSIDE_GAIN, _OUTSIDE_GAIN_BY_PICKS = 1.25, 2.5  # picks alone mislead more easily
-_OUTSIDE_NEAR_WALL = 0.06  # in room sizes
 
 
 def as_event(impact: Impact, reason: str) -> Event:
@@ -93,7 +92,5 @@ class Locator:
             return "no_fit"
         by_picks = len(solution.lesson.slopes) == 1
         if solution.outside_gain > (_OUTSIDE_GAIN_BY_PICKS if by_picks else _OUTSIDE_GAIN):
-            to_wall_m = self._room.exterior.distance(shapely.Point(solution.position_m))
-            if to_wall_m < _OUTSIDE_NEAR_WALL * self._fused.floor.size_m:
-                return "outside"
+            return "outside"
         return None

@@ -75,7 +75,7 @@ class RegionTable:
     def match(self, arrivals_s: Floats) -> Match:
         """Pairs with a missing pick, or a dead heat, are left out."""
         lag_s = arrivals_s[self._first] - arrivals_s[self._second]
-        code, known = _pack(np.stack([lag_s > 0, np.abs(lag_s) > 0]))[..., None]
+        code, known = _pack(np.array([lag_s, np.abs(lag_s)]) > 0)[..., None]
         mismatches = np.bitwise_count((self._codes ^ code) & known).sum(0, np.int32)
         hamming = int(mismatches.min())
         tied = np.flatnonzero(mismatches == hamming)

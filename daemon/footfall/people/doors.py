@@ -26,7 +26,8 @@ class Doors:
         across = np.array([-along[1], along[0]]) / np.hypot(*along)
         if door.area > 0.67 * (along @ along):  # too square to say which way it faces
             across = away / (np.hypot(*away) + 1e-9)
-        return np.where(across @ away >= 0, across, -across)
+        outward: Floats = across if across @ away >= 0 else -across
+        return outward
 
     def is_entrance(self, point_m: Point) -> bool:
         """Whether someone could first be heard here. With no doors drawn, any wall will do."""

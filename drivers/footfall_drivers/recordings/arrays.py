@@ -103,7 +103,7 @@ def _is_real(array: Any) -> bool:
 
 
 def _in_memory(contents: dict[str, Any], prefix: str = "") -> dict[str, Variable]:
-    variables = {}
+    variables: dict[str, Variable] = {}
     for name, value in contents.items():
         if isinstance(value, dict):
             variables |= _in_memory(value, f"{prefix}{name}.")

@@ -10,7 +10,6 @@ from scipy import signal
 
 from footfall.arrays import Floats
 from footfall.config import Site
-from footfall.detect.conditioning import band_pass
 from footfall.locate.locator import as_event
 from footfall.messages import Event, Step
 from footfall_drivers.block import Block
@@ -22,7 +21,7 @@ from footfall_tools.sources import impacts_in, recorded_blocks, replayed
 _CONTEXT_S = 1.5  # either side of the impact
 _ZOOM_MS = (-10, 35)
 _PLAN_S = 30.0
-_SHOWN_HZ = (60.0, 1000.0)
+_SHOWN_HZ = (60.0, 900.0)
 
 
 def draw_inspection(
@@ -34,7 +33,8 @@ def draw_inspection(
     chosen = min(found, key=lambda impact: abs(impact.t - (at_s or 0)), default=None)
     t = (at_s or 0.0) if chosen is None else chosen.t
     times_s, samples = _excerpt(recording, channels, t)
-    waves = signal.sosfilt(band_pass(*_SHOWN_HZ, recording.rate_hz), samples - samples[:, :1])
+    band = signal.butter(2, _SHOWN_HZ, "bandpass", fs=recording.rate_hz, output="sos")
+    waves = signal.sosfilt(band, samples - samples[:, :1])
 
     figure = new_figure(13, 8.5)
     axes = figure.subplot_mosaic([["context", "zoom"], ["spectrogram", "plan" if site else "zoom"]])
@@ -78,7 +78,7 @@ def _caption(chosen: Step | Event | None) -> str:
         return f"impact at {chosen.t:.3f} s, not located ({chosen.reason})"
     return (
         f"step at {chosen.t:.3f} s, x {chosen.x:.2f}, y {chosen.y:.2f} ± {chosen.radius:.2f} m, "
-        f"{chosen.hamming} pairs out of order"
+        f"Hamming distance {chosen.hamming}"
     )
 
 

@@ -8,16 +8,16 @@ from footfall.geometry import grid_in, nearest_inside
 from footfall.locate.regions import RegionTable
 
 INSET_M = 0.2
-# A range's standard error, fitted by eye to the simulator: a least part, and a share of the path.
+# A range's standard error, near the simulator's: a least part, and a share of the path.
 _RANGE_ERROR_M, _RANGE_ERROR_SHARE = 0.05, 0.02
 _SLOPE_SCATTER = 0.1
 _SIGN_WEIGHT = 0.3
 _TRIALS = 2500
 
 
-def regular_grid(room: shapely.Polygon, count: int, inset_m: float = INSET_M) -> Floats:
+def regular_grid(room: shapely.Polygon, count: int) -> Floats:
     """Rows of sensors, as evenly filled as the count allows."""
-    inner = _inner(room, inset_m)
+    inner = _inner(room)
     left, bottom, right, top = inner.bounds
     rows = min(
         range(2, max(3, count // 2 + 1)),
@@ -50,7 +50,7 @@ def expected_error_m(points_m: Floats, sensors_m: Floats) -> Floats:
 
 def propose(room: shapely.Polygon, count: int, *, walls_only: bool = False) -> Floats:
     """Moves one sensor at a time, from a regular grid, while the expected error falls."""
-    rng, inner, points_m = np.random.default_rng(0), _inner(room, INSET_M), grid_in(room, 200)
+    rng, inner, points_m = np.random.default_rng(0), _inner(room), grid_in(room, 200)
     allowed = inner.boundary if walls_only else inner
 
     def settle(spot_m: Floats) -> Floats:
@@ -72,6 +72,6 @@ def propose(room: shapely.Polygon, count: int, *, walls_only: bool = False) -> F
     return best_m
 
 
-def _inner(room: shapely.Polygon, inset_m: float) -> shapely.Polygon:
-    inner = room.buffer(-inset_m, join_style="mitre")
+def _inner(room: shapely.Polygon) -> shapely.Polygon:
+    inner = room.buffer(-INSET_M, join_style="mitre")
     return inner if inner.area > 0.25 * room.area else room

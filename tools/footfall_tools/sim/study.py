@@ -18,7 +18,7 @@ from footfall_tools.setup.placement import regular_grid
 from footfall_tools.sim.plate import Plate
 
 VISCOSITIES_S = (1e-5, 3e-5, 1e-4)
-DISTANCES_M = np.arange(3.0, 21.0)  # the paper's sum does not hold below 3 m
+DISTANCES_M = np.arange(3.0, 17.0)  # nearer, the plate is not thin; further, the wave is too faint
 NOISES_S = np.linspace(0, 1e-3, 6)
 SOURCE_M = np.array([1.0, 3.0])
 _ROOM = shapely.box(0, 0, 10, 10)
@@ -61,7 +61,7 @@ def noisy_arrivals_s(
 
 def monte_carlo(plate: Plate, runs: int, noises_s: Floats = NOISES_S) -> dict[str, list[float]]:
     """RMSE in metres for each method, at each level of timing noise."""
-    sensors_m, sources_m = regular_grid(_ROOM, 9, inset_m=0.5), np.tile(SOURCE_M, (runs, 1))
+    sensors_m, sources_m = regular_grid(_ROOM, 9), np.tile(SOURCE_M, (runs, 1))
     trials = [noisy_arrivals_s(plate, sources_m, sensors_m, noise_s) for noise_s in noises_s]
 
     def rmse_m(method: Method, trial: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Finds the samples in a WAV, RF64 or W64 file whose recorder never finished the header."""
+"""Finds the samples in a WAV, RF64 or W64 file, even if its header was never finished."""
 
 import os
 import re
@@ -8,21 +8,22 @@ from typing import BinaryIO
 
 _MOST_CHUNKS = 200
 _EXTENSIBLE = 0xFFFE
-_SUBTYPES = {(1, 8): "PCM_U8", (1, 16): "PCM_16", (1, 24): "PCM_24", (1, 32): "PCM_32"}
-_SUBTYPES |= {(3, 32): "FLOAT", (3, 64): "DOUBLE"}
+_FORMATS = {(1, 8): "u8", (1, 16): "s16le", (1, 24): "s24le", (1, 32): "s32le"}
+_FORMATS |= {(3, 32): "f32le", (3, 64): "f64le"}
 
 
 @dataclass(frozen=True, slots=True)
 class RawData:
     offset: int
-    size: int
+    frames: int
     rate_hz: int
     channels: int
-    subtype: str
+    sample_format: str
+    unfinished: bool
 
 
-def find_unfinished_data(file: BinaryIO) -> RawData | None:
-    """None if the header is in order, or is nothing that can be mended."""
+def find_data(file: BinaryIO) -> RawData | None:
+    """None unless the file holds plain PCM or float samples."""
     length = file.seek(0, os.SEEK_END)
     file.seek(0)
     mark = file.read(4)
@@ -43,9 +44,10 @@ def find_unfinished_data(file: BinaryIO) -> RawData | None:
             long_size = int.from_bytes(file.read(16)[8:], "little")
         elif name == b"data":
             size = size if long_size is None else long_size
-            if _ends_properly(file, position + size, length, header, alignment):
-                return None
-            return _describe(layout, position, length - position)
+            unfinished = not _ends_properly(file, position + size, length, header, alignment)
+            return _describe(
+                layout, position, length - position if unfinished else size, unfinished
+            )
         position += size + -size % alignment
     return None
 
@@ -64,15 +66,13 @@ def _ends_properly(
     return False
 
 
-def _describe(layout: bytes, offset: int, size: int) -> RawData | None:
+def _describe(layout: bytes, offset: int, size: int, unfinished: bool) -> RawData | None:
     if len(layout) < 16:
         return None
     tag, channels, rate_hz, _, frame_bytes, bits = struct.unpack_from("<HHIIHH", layout)
     if tag == _EXTENSIBLE:
         tag = int.from_bytes(layout[24:26], "little")
-    subtype = _SUBTYPES.get((tag, bits))
-    if subtype is None or not channels or frame_bytes != channels * bits // 8:
+    sample_format = _FORMATS.get((tag, bits))
+    if sample_format is None or not channels or frame_bytes != channels * bits // 8:
         return None
-    if not 0 < rate_hz < 2**31:
-        return None
-    return RawData(offset, size - size % frame_bytes, rate_hz, channels, subtype)
+    return RawData(offset, size // frame_bytes, rate_hz, channels, sample_format, unfinished)
