@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+MEASURE := OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python
 
 .PHONY: demo test lint bench accuracy
 
@@ -17,10 +18,10 @@ lint: $(VENV)/.has-dev
 	$(BIN)/lint-imports --no-logo
 
 bench: $(VENV)/.has-bench
-	$(BIN)/python bench/speed.py
+	$(MEASURE) bench/speed.py $(PARTS)
 
 accuracy: $(VENV)/.has-all
-	$(BIN)/python bench/accuracy.py
+	$(MEASURE) bench/accuracy.py
 
 $(VENV)/.has-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)

@@ -58,6 +58,10 @@ class Pipeline:
         self.site, self._locator, self._zones = site, locator, Zones(site)
         self.tracker.configure(site)
 
+    @property
+    def is_deciding(self) -> bool:
+        return self._detector.is_deciding
+
     def process(self, block: Block) -> list[Message]:
         messages: list[Message] = []
         if block.samples.shape[1] < self.site.channels_needed:

@@ -16,7 +16,7 @@ from footfall_drivers.errors import FootfallError, InputLostError
 HEADER = struct.Struct("<dII?")  # rate, channels, bytes, whether samples were lost before it
 _RING_BYTES = 1 << 22
 _PACKET_S = 0.015  # each packet wakes three threads, so tiny ones are gathered
-_LATENCY_S = 0.04
+_LATENCY_S = 0.13  # the buffer; ALSA delivers it in quarters, and each wake-up costs CPU
 
 
 class _Ring:

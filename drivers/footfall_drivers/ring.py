@@ -23,6 +23,7 @@ class Ring:
         self._write_index: int | None = None
         self._read_index = 0
         self._overrunning = False
+        self._wanted_s = 0.0
         self._filled = threading.Condition()
 
     @property
@@ -47,12 +48,15 @@ class Ring:
             self._data[: frames - before_wrap] = block.samples[before_wrap:]
             self._written += frames
             self._write_index, self._overrunning = block.end_index, False
-            self._filled.notify()
+            if self.waiting_s >= self._wanted_s:
+                self._filled.notify()
 
-    def read(self, timeout_s: float) -> Block | None:
-        """A copy of the oldest frames. It never spans a gap."""
+    def read(self, timeout_s: float, batch_s: float = 0.0) -> Block | None:
+        """A copy of the oldest frames, once `batch_s` of them are there. It never spans a gap."""
         with self._filled:
-            if not self._filled.wait_for(lambda: self._written > self._taken, timeout_s):
+            self._wanted_s = max(batch_s, 1e-9)
+            self._filled.wait_for(lambda: self.waiting_s >= self._wanted_s, timeout_s)
+            if self._written == self._taken:
                 return None
             gap_before = False
             while self._breaks and self._breaks[0][0] == self._taken:

@@ -39,6 +39,11 @@ class Detector:
             self._arm_s = _REARM_S
         return self._stretch.push(block.samples)
 
+    @property
+    def is_deciding(self) -> bool:
+        """Whether an impact may be waiting for the next samples."""
+        return self._stretch is not None and self._stretch.is_deciding
+
     def flush(self) -> list[Impact]:
         """At the end of the input: impacts still waiting to be told from a machine."""
         return [] if self._stretch is None else self._stretch.flush()
@@ -63,6 +68,10 @@ class _Stretch:
         self._candidates: deque[int] = deque()
         self._heel: gait.Heel | None = None
         self._waiting: deque[tuple[Impact, int | None]] = deque()
+
+    @property
+    def is_deciding(self) -> bool:
+        return bool(self._waiting or (self._candidates and self._candidates[-1] >= self._cursor))
 
     def continues_with(self, block: Block) -> bool:
         return (

@@ -9,13 +9,13 @@ from footfall.detect.history import History
 
 FRAME_S = 0.004
 QUIET, FAINT, SURE = 0, 1, 2
-_FAINT_RATIO = 3.0  # noise reaches this about once a second, so it needs a second opinion
-_SURE_RATIO = 10.0
+_GRADE_RATIOS = np.array([3.0, 10.0])  # noise reaches the first about once a second
 _SHORT_FRAMES = (4, 2)  # per band
 _RECENT_FRAMES = (15, 6)
 _GUARD_FRAMES = 1
 _LOOK_BACK_FRAMES = 20
 _BACKGROUND_S = 1.0
+_SETTLED_FRAMES = 10_000
 _KEEP_FRAMES = 300
 
 
@@ -48,12 +48,12 @@ class Trigger:
         first, stop = self.end, self._source.wide.end // self.hop
         if stop == first:
             return np.empty(0, int)
-        ratios = np.stack([self._ratios(band, first, stop) for band in range(len(BANDS_HZ))])
-        needed = quorum(self._source.channels)
-        faint = (ratios > _FAINT_RATIO).sum(1).max(0) >= needed
-        sure = (ratios > _SURE_RATIO).sum(1).max(0) >= needed
-        self.grades.append((faint + sure.astype(float))[None])
-        return first + np.flatnonzero(faint)
+        ratios = np.array([self._ratios(band, first, stop) for band in range(len(BANDS_HZ))])
+        ratios.sort(axis=1)
+        agreed = ratios[:, -quorum(self._source.channels)].max(0)
+        grades = _GRADE_RATIOS.searchsorted(agreed)
+        self.grades.append(grades[None].astype(float))
+        return first + grades.nonzero()[0]
 
     def _ratios(self, band: int, first: int, stop: int) -> Floats:
         count = stop - first
@@ -63,26 +63,18 @@ class Trigger:
 
         short, recent = _SHORT_FRAMES[band], _RECENT_FRAMES[band]
         lag = short + _GUARD_FRAMES
-        energy = self.energy[band].span(first - lag - recent + 1, stop)
-        now = _running_mean(energy[:, -(count + short - 1) :], short)
-        before = _running_mean(energy[:, : count + recent - 1], recent)
+        total = self.energy[band].span(first - lag - recent, stop).cumsum(1)
+        now = (total[:, -count:] - total[:, -count - short : -short]) / short
+        before = (total[:, recent : recent + count] - total[:, :count]) / recent
 
         # Averaging the fourth root keeps steps from raising the background much.
         decay = 1 - FRAME_S / _BACKGROUND_S
         smooth, self._state[band] = signal.lfilter(
             [1 - decay], [1, -decay], np.sqrt(np.sqrt(now)), zi=self._state[band]
         )
-        smooth /= 1 - decay ** np.minimum(np.arange(first + 1, stop + 1), 10_000)
+        if first < _SETTLED_FRAMES:
+            smooth /= 1 - decay ** np.arange(first + 1, stop + 1)
         self._background[band].append(np.square(np.square(smooth)))
         background = self._background[band].span(first - short, stop - short)
         ratios: Floats = now / (np.maximum(before, background) + 1e-150)
         return ratios
-
-
-def _running_mean(values: Floats, width: int) -> Floats:
-    # Not by cumulative sum, whose rounding would depend on where blocks begin.
-    rows, step = values.strides
-    shape = (width, len(values), values.shape[1] - width + 1)
-    shifted = np.lib.stride_tricks.as_strided(values, shape, (step, rows, step))
-    mean: Floats = shifted.sum(0) / width
-    return mean

@@ -65,8 +65,10 @@ class FusedFit:
     def learn(self, solution: Solution) -> None:
         if len(solution.lesson.slopes) == 1:
             return  # one outlier-ridden time per sensor teaches more harm than good
-        if self._learner.add(solution.lesson) and self._learn_stretch:
-            self._use(self._learner.refit(self.floor, self._grid_m, self._spread))
+        if self._learner.add(solution.lesson):
+            floor = self._learner.refit(self.floor, self._grid_m, self._spread, self._learn_stretch)
+            if floor is not self.floor:
+                self._use(floor)
 
     def solve(self, impact: Impact) -> Solution:
         evidence = gather(impact)
@@ -116,16 +118,21 @@ class FusedFit:
         shared = (pooled * residuals / slope[:, None]).sum(0) / pooled.sum(0)
         sensors = float(precision @ counts / precision.sum())
         misfit_m = np.sqrt(np.average(shared**2, weights=pooled.sum(0))) * self.floor.size_m
-        radius_m = self._radius_m(position_m, deviation_m, misfit_m * 3 / np.sqrt(sensors))
+        radius_m = self._radius_m(position_m, deviation_m, misfit_m, sensors)
         return Solution(position_m, radius_m, float(unexplained), gain, lesson)
 
-    def _radius_m(self, position_m: Floats, deviation_m: Floats, misfit_m: float) -> float:
+    def _radius_m(
+        self, position_m: Floats, deviation_m: Floats, misfit_m: float, sensors: float
+    ) -> float:
         """The posterior's spread, and allowances for errors that all features share.
 
         The factors make the radius hold about nine simulated steps in ten, on many floors.
         """
         size_m = self.floor.size_m
-        parts_m = [1.75 * np.hypot(*deviation_m), 0.4 * misfit_m, 0.016 * size_m]
+        parts_m = [1.75 * np.hypot(*deviation_m), 1.5 * misfit_m / np.sqrt(sensors), 0.016 * size_m]
+        # A fit has four unknowns, so with few sensors the floor's quirks leave little misfit.
+        scarcity = 1 + 0.35 * min(max(7 - sensors, 0), 3)
+        parts_m = [scarcity * part_m for part_m in parts_m]
         # Beyond the outermost sensors, moving further out hardly changes the differences.
         beyond_m = min(1.5 * self._array.distance(shapely.Point(position_m)), 0.05 * size_m)
         if self.floor.corrections is None:

@@ -14,7 +14,7 @@ from footfall.locate.floor import Floor
 from footfall.locate.regression import line_sums, misfit
 
 _CELLS_ACROSS = 7
-_FEWEST = 3
+_FEWEST, _FEWEST_TO_RESCALE = 3, 8  # remembered steps
 _REFIT_AT = (4, 6, 9, 13, 18, 24, 32, 48, 64, 96)
 _REFIT_EVERY = 128
 _SLOPE_SCATTER = 0.08  # least relative change from step to step
@@ -74,9 +74,11 @@ class Learner:
         variances = _median(np.array([lesson.variances for lesson in self._lessons.values()]))
         self.habits = Habits(usual, scatter, variances)
 
-    def refit(self, floor: Floor, grid_m: Floats, spread: float) -> Floor:
-        """One Newton step towards the stretch under which the remembered steps are likeliest."""
+    def refit(self, floor: Floor, grid_m: Floats, spread: float, restretch: bool) -> Floor:
+        """Rescale the slopes, and take one Newton step in the stretch, to fit the memory best."""
         assert self.habits is not None
+        if not restretch and len(self._lessons) < _FEWEST_TO_RESCALE:
+            return floor
         lessons = list(self._lessons.values())
         weights = np.array([lesson.weights for lesson in lessons]) + 1e-12
         values = np.array([lesson.values for lesson in lessons]) / self.habits.slopes[:, None]
@@ -101,9 +103,9 @@ class Learner:
             prior = stretch @ stretch / (2 * _STRETCH_PRIOR**2)
             return float(totals.max() - prior), float(_SLOPE_SCALES[totals.argmax()])
 
-        stretch = np.array(floor.stretch)
-        (here, scale), move = evidence(stretch), np.zeros(2)
-        for axis, step in enumerate(np.eye(2) * _STRETCH_STEP):
+        stretch, move = np.array(floor.stretch), np.zeros(2)
+        here, scale = evidence(stretch)
+        for axis, step in enumerate(np.eye(2) * _STRETCH_STEP if restretch else ()):
             up, down = evidence(stretch + step)[0], evidence(stretch - step)[0]
             move[axis] = (up - down) / 2 / max(2 * here - up - down, 1e-3)
         stretch += _STRETCH_STEP * np.clip(move, -2, 2)
@@ -112,6 +114,8 @@ class Learner:
             for cell, lesson in self._lessons.items()
         }
         self._summarize()
+        if not restretch:
+            return floor
         along, across = np.clip(stretch, -_STRETCH_LIMIT, _STRETCH_LIMIT).tolist()
         return replace(floor, stretch=(along, across))
 

@@ -21,7 +21,7 @@ from footfall.service.status_log import StatusLog
 from footfall.service.worker import Worker
 from footfall_drivers.errors import FootfallError
 
-_POLL_S = 0.1
+_POLL_S = 0.2
 
 
 class Daemon:

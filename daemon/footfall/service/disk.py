@@ -29,7 +29,7 @@ class Disk(WatchedThread):
         throttle = Throttle()
         while not (self.stopping.is_set() and self._jobs.empty()):
             try:
-                self._jobs.get(timeout=0.2)()
+                self._jobs.get(timeout=0.3)()
             except queue.Empty:
                 continue
             except OSError as error:

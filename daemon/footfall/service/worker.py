@@ -20,6 +20,7 @@ from footfall_drivers.block import Block
 
 _OUTBOX_BATCHES = 1000
 _POLL_S = 0.1
+_IDLE_BATCH_S = 0.055  # a heel cannot be judged sooner than this, so waking less delays nothing
 _IDLE_REPORT_S = 1.0
 _SAVE_EVERY_S = 30.0  # while people only walk on; arriving, stopping and leaving save at once
 
@@ -54,7 +55,8 @@ class Worker(WatchedThread):
                 self._pipeline.configure(*self._changes.get())
                 self._use(self._pipeline.site)
             ended = not capture.is_alive()
-            block = capture.ring.read(0 if ended else _POLL_S)
+            batch_s = 0 if self._pipeline.is_deciding else _IDLE_BATCH_S
+            block = capture.ring.read(0 if ended else _POLL_S, batch_s)
             self.progress_s = now_s = time.monotonic()
             if block is not None:
                 self._process(block)

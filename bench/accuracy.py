@@ -1,0 +1,61 @@
+"""Prints the simulated figures of docs/accuracy.md."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from footfall.config import Site
+from footfall.locate.calibrate import calibrate
+from footfall_tools.output import print_table
+from footfall_tools.scoring import MATCH_S, Score, match_times
+from footfall_tools.sim.plate import Plate
+from footfall_tools.sim.recording import Conditions, simulate
+from footfall_tools.sim.walks import wander
+from footfall_tools.sources import impacts_in, replayed
+from rigs.scenes import compare, with_method, write_site
+
+SECONDS = 90
+TIMBER = Plate(60, 3e-5, 25, speed_ratio=1.5)
+CASES = {
+    "3.6 × 5.4 m, 9 sensors": ((3.6, 5.4), 9, 1, Conditions()),
+    "the same, socks": ((3.6, 5.4), 9, 1, Conditions(snr_db=22, heel_s=0.003)),
+    "the same, 5 sensors": ((3.6, 5.4), 5, 1, Conditions()),
+    "the same, 4 sensors": ((3.6, 5.4), 4, 1, Conditions()),
+    "10 × 10 m, 9 sensors": ((10.0, 10.0), 9, 1, Conditions()),
+    "the same, two people": ((10.0, 10.0), 9, 2, Conditions()),
+    "4 × 5 m on joists, 6 sensors": ((4.0, 5.0), 6, 1, Conditions(TIMBER, 48_000)),
+}
+
+
+def measure(site: Site, walkers: int, conditions: Conditions) -> Score:
+    walk = wander(site.room.polygon, SECONDS, walkers, seed=7)
+    return compare(walk, replayed(site, simulate(site, walk, SECONDS, conditions)))
+
+
+def surveyed(site: Site, conditions: Conditions, path: Path) -> Site:
+    walk = wander(site.room.polygon, 45, 1, seed=8)
+    blocks = simulate(site, walk, 45, conditions)
+    impacts = list(impacts_in(blocks, site.channels, with_features=True))
+    pairs = match_times(np.array([s.t for s in walk]), np.array([i.t for i in impacts]), MATCH_S)
+    positions_m = np.array([(walk[true].x, walk[true].y) for true, _ in pairs])
+    calibrate(site, [impacts[found] for _, found in pairs], positions_m).calibration.save(path)
+    return site.model_copy(update={"locate": site.locate.model_copy(update={"calibration": path})})
+
+
+def main() -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (size_m, sensors, walkers, conditions) in CASES.items():
+            site = write_site(Path(folder) / "site.toml", "", size_m, sensors)
+            sites = with_method(site, "sign"), site, surveyed(site, conditions, Path(folder) / "c")
+            scores = [measure(each, walkers, conditions) for each in sites]
+            fused = scores[1]
+            found = f"{len(fused.pairs)} of {len(fused.pairs) + fused.missed}"
+            errors = [f"{each.errors_m.mean():.2f}" for each in scores]
+            rows.append([name, found, str(fused.extra), *errors, f"{fused.coverage:.0%}"])
+    print_table(["room", "found", "extra", "sign", "fused", "calibrated", "in radius"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,217 @@
+"""Measures speed and memory against their targets. Exits 1 if one is missed.
+
+Name parts to run only those: replay, locate, latency, live, large, day.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+import psutil
+import soundfile
+
+from footfall.arrays import Floats
+from footfall.config import Site
+from footfall.locate.locator import Locator
+from footfall_tools.sim.recording import Conditions, simulate
+from footfall_tools.sim.walks import wander
+from footfall_tools.sources import impacts_in
+from rigs.processes import FOOTFALL, Daemon, wait_until
+from rigs.pulse import Pulse
+from rigs.scenes import render, write_site
+
+RATE_HZ, WALK_S = 20_000, 60
+PIPE = f'[input]\ndriver = "pipe"\nrate_hz = {RATE_HZ}\nchannels = 9\nformat = "f32le"\n'
+Figure = tuple[str, float, float]  # name, value, most allowed
+
+
+def walk_samples(site: Site, seconds: float = WALK_S, rate_hz: int = RATE_HZ) -> Floats:
+    steps = wander(site.room.polygon, seconds, 1, seed=1)
+    return render(site, steps, seconds, Conditions(rate_hz=rate_hz))
+
+
+def family(daemon: Daemon) -> list[psutil.Process]:
+    parent = psutil.Process(daemon.process.pid)
+    return [parent, *parent.children(recursive=True)]
+
+
+def memory_mb(daemon: Daemon) -> float:
+    return float(sum(member.memory_info().rss for member in family(daemon)) / 1e6)
+
+
+def replay_cost(folder: Path, name: str, method: str) -> tuple[float, float]:
+    """CPU seconds and peak megabytes of the whole command."""
+    options = ["--config", str(folder / "site.toml"), "--method", method, "--json"]
+    command = [*FOOTFALL, "replay", str(folder / name), *options]
+    child = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    peak_mb = 0.0
+    while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
+        peak_mb = max(peak_mb, child.memory_info().rss / 1e6)
+        time.sleep(0.1)
+    assert ended[1] == 0
+    return ended[2].ru_utime + ended[2].ru_stime, peak_mb
+
+
+def obspy_cost_s(samples: Floats) -> float:
+    """Its samples are in memory already, while footfall also reads them and prints."""
+    from obspy import Stream, Trace
+    from obspy.signal.trigger import coincidence_trigger
+
+    headers = [{"sampling_rate": RATE_HZ, "station": f"S{index}"} for index in range(9)]
+    stream = Stream([Trace(row.copy(), h) for row, h in zip(samples.T, headers, strict=True)])
+    start_s = time.process_time()
+    stream.filter("bandpass", freqmin=100, freqmax=1000)
+    assert coincidence_trigger("recstalta", 5, 1.5, stream, 3, sta=0.01, lta=0.5)
+    return time.process_time() - start_s
+
+
+def replay(folder: Path) -> Iterator[Figure]:
+    samples = walk_samples(write_site(folder / "site.toml"))
+    long = np.tile(samples, (10, 1))
+    for name, part in (("start.wav", samples[:100]), ("short.wav", samples), ("long.wav", long)):
+        soundfile.write(folder / name, part, RATE_HZ, "PCM_24")
+    obspy_s, costs = [], []
+    jobs = [(name, method) for name in ("start.wav", "long.wav") for method in ("sign", "fused")]
+    for _ in range(5):  # the least of five, as other work on the machine only ever adds
+        obspy_s.append(sum(obspy_cost_s(samples) for _ in range(10)))  # it is slower all at once
+        costs.append([replay_cost(folder, *job) for job in [*jobs, ("short.wav", "fused")]])
+    cpu_s, peak_mb = np.min(costs, axis=0).T
+    yield "ObsPy, times real time", 10 * WALK_S / min(obspy_s), np.inf
+    yield "replay CPU over ObsPy's, sign", (cpu_s[2] - cpu_s[0]) / min(obspy_s), 1
+    yield "replay CPU over ObsPy's, fused", (cpu_s[3] - cpu_s[1]) / min(obspy_s), 2
+    yield "ten times as long: CPU ratio", cpu_s[3] / cpu_s[4], 10
+    yield "ten times as long: memory ratio", peak_mb[3] / peak_mb[4], 1.05
+
+
+def locate(folder: Path) -> Iterator[Figure]:
+    site = write_site(folder / "site.toml", size_m=(10, 10))
+    blocks = simulate(site, wander(site.room.polygon, WALK_S, 1, seed=1), WALK_S, Conditions())
+    impacts, costs_s = list(impacts_in(blocks, site.channels, with_features=True)), []
+    for _ in range(5):
+        locator, start_s = Locator(site), time.process_time()
+        for impact in impacts:
+            locator.locate(impact)
+        costs_s.append(time.process_time() - start_s)
+    yield "locating in the hall, learning included, ms a step", min(costs_s) / len(impacts) * 1e3, 2
+
+
+def feed(daemon: Daemon, write: Callable[[Callable[[bytes], object]], None]) -> None:
+    assert daemon.process.stdin is not None
+    wait_until(lambda: "READY=1" in daemon.notices)
+    threading.Thread(target=write, args=(daemon.process.stdin.write,), daemon=True).start()
+
+
+def latency(folder: Path) -> Iterator[Figure]:
+    """From when the heel's sample would have been taken. It is delivered in 20 ms periods."""
+    site = write_site(folder / "site.toml", PIPE)
+    periods = np.tile(walk_samples(site), (2, 1)).reshape(-1, RATE_HZ // 50, 9)
+    origin_s = [0.0]
+
+    def write(send: Callable[[bytes], object]) -> None:
+        origin_s[0] = time.monotonic()
+        for number, period in enumerate(periods, 1):
+            time.sleep(max(0, origin_s[0] + number / 50 - time.monotonic()))
+            send(period.tobytes())
+
+    endpoint, delays_s = site.publish.endpoint, []
+    with Daemon(folder / "site.toml", endpoint, stdin=subprocess.PIPE, bufsize=0) as daemon:
+        feed(daemon, write)
+        while (step := daemon.expect_step()).t < 2 * WALK_S - 2:
+            delays_s.append(time.monotonic() - origin_s[0] - step.t)
+        daemon.expect(lambda message: message.t >= 2 * WALK_S)
+    yield "heel to subscriber by pipe, p99, ms", float(np.percentile(delays_s, 99)) * 1e3, 100
+
+
+def through_pulse(folder: Path, site: Site, rate_hz: int, seconds: int) -> dict[str, float]:
+    walk_samples(site, seconds + 2, rate_hz).tofile(folder / "walk.raw")
+    with Pulse(len(site.sensors), rate_hz) as pulse:
+        pulse.start()
+        start_s = time.monotonic()
+        with Daemon(folder / "site.toml", site.publish.endpoint, pulse.env) as daemon:
+            wait_until(lambda: "READY=1" in daemon.notices)
+            ready_s = time.monotonic() - start_s
+            daemon.expect_state("running", "degraded", "too_few_sensors")
+            pulse.play(folder / "walk.raw")
+            first = daemon.expect_step()
+            before_s = sum(sum(member.cpu_times()[:2]) for member in family(daemon))
+            delays_s = []
+            while (step := daemon.expect_step()).t < first.t + seconds - 4:
+                delays_s.append(time.time() - (step.time or 0))
+            last = daemon.expect(lambda m: m.type == "status" and m.t > first.t + seconds - 2, 90)
+            cpu_s = sum(sum(member.cpu_times()[:2]) for member in family(daemon)) - before_s
+            assert len(daemon.steps) > 1.5 * (seconds - 2)
+            return {
+                "ready": ready_s,
+                "latency": 1e3 * float(np.percentile(delays_s, 99)),
+                "cpu": 100 * cpu_s / (last.t - first.t),
+                "memory": memory_mb(daemon),
+                "lost": last.gaps + last.overruns + last.drops,
+            }
+
+
+def live(folder: Path) -> Iterator[Figure]:
+    site = write_site(folder / "site.toml", '[input]\ndevice = "rig"\n')
+    figures = through_pulse(folder, site, RATE_HZ, 40)
+    yield "live CPU with children, % of a core", figures["cpu"], 5
+    yield "heel to subscriber by PortAudio, p99, ms", figures["latency"], 100
+    yield "memory with children, MB", figures["memory"], 200
+    yield "start to ready, s", figures["ready"], 3
+
+
+def large(folder: Path) -> Iterator[Figure]:
+    tables = '[input]\ndevice = "rig"\nrate_hz = 96000\n'
+    figures = through_pulse(
+        folder, write_site(folder / "site.toml", tables, (20, 20), 32), 96_000, 20
+    )
+    yield "32 channels at 96 kHz: gaps, overruns and drops", figures["lost"], 0
+    yield "32 channels at 96 kHz: start to ready, s", figures["ready"], 15
+    yield "32 channels at 96 kHz: CPU, % of a core", figures["cpu"], np.inf
+    yield "32 channels at 96 kHz: memory, MB", figures["memory"], np.inf
+
+
+def day(folder: Path) -> Iterator[Figure]:
+    """A day of walking, piped through the real daemon as fast as it will go."""
+    site = write_site(folder / "site.toml", PIPE)
+    minute = walk_samples(site).tobytes()
+
+    def write(send: Callable[[bytes], object]) -> None:
+        for _ in range(24 * 3600 // WALK_S + 1):
+            send(minute)
+
+    hourly_mb: list[float] = []
+    with Daemon(folder / "site.toml", site.publish.endpoint, stdin=subprocess.PIPE) as daemon:
+        feed(daemon, write)
+        while len(hourly_mb) < 24:
+            status = daemon.expect(
+                lambda m: m.type == "status" and m.t >= 3600 * (len(hourly_mb) + 1), 600
+            )
+            daemon.messages.clear()
+            hourly_mb.append(memory_mb(daemon))
+        daemon.expect(lambda message: message.t >= 24 * 3600 + WALK_S - 1)
+    assert status.overruns == 0
+    yield "memory growth from hour 1 to hour 24, MB", hourly_mb[-1] - hourly_mb[0], 2
+
+
+def main() -> int:
+    missed = False
+    for part in (replay, locate, latency, live, large, day):
+        if sys.argv[1:] and part.__name__ not in sys.argv:
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            for name, value, most in part(Path(folder)):
+                verdict = (
+                    "" if most == np.inf else f"{'ok' if value <= most else 'MISSED'} ({most})"
+                )
+                print(f"{name:52} {value:8.2f}  {verdict}", flush=True)
+                missed |= value > most
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,57 @@
+"""Sites and simulated samples."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from footfall.arrays import Floats
+from footfall.config import Site
+from footfall.messages import Message, Step
+from footfall.site_file import load_site
+from footfall_drivers.block import Block
+from footfall_tools.scoring import Score, score
+from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors
+from footfall_tools.sim.recording import Conditions, simulate
+from footfall_tools.sim.walks import Footfall
+from footfall_tools.sources import replayed
+from rigs.processes import free_port
+
+
+def write_site(
+    path: Path,
+    tables: str = "",
+    size_m: tuple[float, float] = PAPER_ROOM_M,
+    sensors: int = 9,
+) -> Site:
+    """With a free port, unless the tables name an endpoint."""
+    if "[publish]" not in tables:
+        tables += f'\n[publish]\nendpoint = "tcp://127.0.0.1:{free_port()}"\n'
+    path.write_text(room_and_sensors(size_m, sensors) + tables)
+    return load_site(path)
+
+
+def with_method(site: Site, method: str) -> Site:
+    return site.model_copy(update={"locate": site.locate.model_copy(update={"method": method})})
+
+
+def render(
+    site: Site, steps: Sequence[Footfall], seconds: float, conditions: Conditions | None = None
+) -> Floats:
+    blocks = simulate(site, steps, seconds, conditions or Conditions())
+    return np.concatenate([block.samples for block in blocks])
+
+
+def process(
+    site: Site, samples: Floats, rate_hz: float = 20_000, frames: int = 20_000
+) -> list[Message]:
+    starts = range(0, len(samples), frames)
+    return list(replayed(site, (Block(samples[i : i + frames], i, rate_hz) for i in starts)))
+
+
+def steps_of(messages: Iterable[Message]) -> list[Step]:
+    return [message for message in messages if isinstance(message, Step)]
+
+
+def compare(walk: Sequence[Footfall], messages: Iterable[Message]) -> Score:
+    return score(np.reshape([(s.t, s.x, s.y) for s in walk], (-1, 3)), steps_of(messages))
