@@ -45,3 +45,12 @@ def bisectors(room: shapely.Polygon, sensors_m: Floats) -> list[list[list[float]
         inside = room.intersection(shapely.LineString([middle - across, middle + across]))
         pieces += [part for part in shapely.get_parts(inside) if part.length]
     return [shapely.get_coordinates(piece).round(3).tolist() for piece in pieces]
+
+
+def spread_out(points_m: Floats, most: int, least_apart_m: float = 0.0) -> Floats:
+    """The first point, then again and again the one furthest from all chosen so far."""
+    chosen, apart_m = [0], np.hypot(*(points_m - points_m[0]).T)
+    while len(chosen) < most and apart_m.max() > least_apart_m:
+        chosen.append(int(apart_m.argmax()))
+        apart_m = np.minimum(apart_m, np.hypot(*(points_m - points_m[chosen[-1]]).T))
+    return points_m[chosen]

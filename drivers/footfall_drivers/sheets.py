@@ -28,6 +28,9 @@ def read_arrivals(
 ) -> tuple[NDArray[np.float64], list[str]]:
     """Seconds shaped (impact, channel), NaN for a missed pick; and warnings."""
     table = Table(path, options)
+    if len(table.preamble) > 1 and any(re.fullmatch(r"\d+[.,]\d+", c) for c in table.headings):
+        # A first row so damaged that it looks like headings must not vanish.
+        table.numbers(table.heading_line, table.headings, list(range(len(table.headings))))
     widest = max(map(len, table.sample), default=0)
     headings = [split_heading(cell) for cell in table.headings]
     if len(headings) < 3:

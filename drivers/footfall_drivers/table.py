@@ -27,7 +27,8 @@ class Table:
         self.delimiter = options.delimiter or self._find_delimiter(head, options.decimal)
         rows = [(number, self.split(line)) for number, line in head]
         start = self._after_header(rows, set(required)) if required else _first_data_row(rows)
-        self.preamble = [cells for _, cells in rows[:start]]
+        self.preamble = [self.split(line.lstrip("# ")) for _, line in head[:start]]
+        self.heading_line = head[start - 1][0] if start else 0
         self.preamble_text = "".join(line for _, line in head[:start])
         self.sample = [cells for _, cells in rows[start:] if is_data(cells) or required]
         self.first_line = rows[start][0] if start < len(rows) else _HEAD_LINES + 1

@@ -110,7 +110,9 @@ class FusedFit:
 
         free = votes * IS_TIME[rows] * evidence.clarity + 1e-9
         left, whole = (weights * np.square([residuals, values])).sum(-1)
-        unexplained = np.exp(free @ np.log(left / (whole + 1e-18) + _LEAST_VARIANCE) / free.sum())
+        unexplained = np.exp(
+            free @ np.log((left + 1e-18) / (whole + 1e-18) + _LEAST_VARIANCE) / free.sum()
+        )
         gain = 0.0
         if self._walls.distance(shapely.Point(position_m)) < _NEAR_WALL * self.floor.size_m:
             inside = self._unexplained(self.floor.plain_ranges(zoom_m)[None], values, weights, free)

@@ -19,9 +19,12 @@ _REFIT_AT = (4, 6, 9, 13, 18, 24, 32, 48, 64, 96)
 _REFIT_EVERY = 128
 _SLOPE_SCATTER = 0.08  # least relative change from step to step
 _STRETCH_PRIOR = 0.2
-_STRETCH_STEP = 0.1
+_STRETCH_STEP = 0.2
+_FIRM = 0.04  # relative scatter of the slope of all features pooled
+_FINEST = 0.04  # the grid's own error, as a share of the spread of ranges
 _STRETCH_LIMIT = 0.9
-_SLOPE_SCALES = np.array([0.75, 0.87, 1.0, 1.15, 1.33])
+_SCALE_STEP = 1.13
+_SLOPE_SCALES = _SCALE_STEP ** np.arange(-2.0, 3.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,9 +88,9 @@ class Learner:
         pooled_weights = weights.sum(1)
         pooled = (weights * centred(values, weights)).sum(1) / pooled_weights
         pooled_weights /= pooled_weights.mean(1, keepdims=True)
-        least = (0.04 * spread) ** 2
+        least = (_FINEST * spread) ** 2
         variance = self.habits.variances[IS_TIME].min()
-        stiffness = float(max(variance, least) / 0.04**2)
+        stiffness = float(max(variance, least) / _FIRM**2)
         degrees = values.shape[2] + 1
         scales = _SLOPE_SCALES.astype(np.float32)[:, None, None]
 
@@ -100,15 +103,17 @@ class Learner:
             logs = np.log(left / scales**2 + 4 * least) * (-degrees / 2)
             top = logs.max(2, keepdims=True)
             totals = (np.log(np.exp(np.maximum(logs - top, -30)).sum(2)) + top[..., 0]).sum(1)
+            best = min(max(int(totals.argmax()), 1), len(totals) - 2)
+            shift, peak = _parabola_peak(*totals[best - 1 : best + 2].tolist(), reach=1)
             prior = stretch @ stretch / (2 * _STRETCH_PRIOR**2)
-            return float(totals.max() - prior), float(_SLOPE_SCALES[totals.argmax()])
+            return float(peak - prior), float(_SLOPE_SCALES[best] * _SCALE_STEP**shift)
 
         stretch, move = np.array(floor.stretch), np.zeros(2)
         here, scale = evidence(stretch)
         for axis, step in enumerate(np.eye(2) * _STRETCH_STEP if restretch else ()):
             up, down = evidence(stretch + step)[0], evidence(stretch - step)[0]
-            move[axis] = (up - down) / 2 / max(2 * here - up - down, 1e-3)
-        stretch += _STRETCH_STEP * np.clip(move, -2, 2)
+            move[axis] = _parabola_peak(down, here, up, reach=2)[0]
+        stretch += _STRETCH_STEP * move
         self._lessons = {
             cell: replace(lesson, slopes=lesson.slopes / scale)
             for cell, lesson in self._lessons.items()
@@ -118,6 +123,13 @@ class Learner:
             return floor
         along, across = np.clip(stretch, -_STRETCH_LIMIT, _STRETCH_LIMIT).tolist()
         return replace(floor, stretch=(along, across))
+
+
+def _parabola_peak(before: float, at: float, after: float, reach: float) -> tuple[float, float]:
+    """Where, in steps from the middle value, and how high."""
+    slope, bend = (after - before) / 2, max(2 * at - before - after, 1e-3)
+    shift = min(max(slope / bend, -reach), reach)
+    return shift, at + shift * (slope - bend * shift / 2)
 
 
 def _median(rows: Floats) -> Floats:

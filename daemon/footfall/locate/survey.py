@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 
 from footfall.arrays import Flags, Floats
 from footfall.detect.impact import Impact
+from footfall.geometry import spread_out
 from footfall.locate.evidence import FEATURE_NAMES, IS_TIME, TRUST, centred, gather
 from footfall.locate.floor import USUAL_EXPONENT, Corrections, Floor
 from footfall.locate.regression import TAIL_DEGREES, fit_line
@@ -76,7 +77,8 @@ def fit_corrections(survey: Survey, floor: Floor, width_m: float, noise_ratio: f
     weights = weights * np.minimum(1, 2 * TAIL_DEGREES / (TAIL_DEGREES + residuals**2 / scale))
     residuals = np.where(usual[:, None] > 1e-9, centred(residuals, weights), 0)
 
-    maps = Corrections(_spread_out(survey.positions_m, width_m / 4), width_m, np.empty(0))
+    centres_m = spread_out(survey.positions_m, _MOST_CENTRES, width_m / 4)
+    maps = Corrections(centres_m, width_m, np.empty(0))
     bumps = maps.bumps(survey.positions_m)
     prior = noise_ratio * (maps.bumps(maps.centres_m) + 1e-4 * np.eye(len(maps.centres_m)))
     heights = np.zeros((len(FEATURE_NAMES), len(maps.centres_m), len(floor.sensors_m)))
@@ -85,11 +87,3 @@ def fit_corrections(survey: Survey, floor: Floor, width_m: float, noise_ratio: f
         target = weighted @ residuals[:, feature, sensor]
         heights[feature, :, sensor] = np.linalg.solve(weighted @ bumps + prior, target)
     return replace(floor, corrections=replace(maps, heights=heights))
-
-
-def _spread_out(points_m: Floats, least_apart_m: float) -> Floats:
-    chosen, apart_m = [0], np.hypot(*(points_m - points_m[0]).T)
-    while len(chosen) < _MOST_CENTRES and apart_m.max() > least_apart_m:
-        chosen.append(int(apart_m.argmax()))
-        apart_m = np.minimum(apart_m, np.hypot(*(points_m - points_m[chosen[-1]]).T))
-    return points_m[chosen]

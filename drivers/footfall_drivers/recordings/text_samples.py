@@ -55,7 +55,8 @@ class _Reader:
         names = {c: name for c, (name, _) in enumerate(headings) if c in filled}
         names = {c: name for c, name in names.items() if name not in ("comment", *INDEX_NAMES)}
         self._columns = list(names)
-        head = self._parse(list(islice(self._lines(), _CHUNK_ROWS)))
+        lines = list(islice(self._lines(), _CHUNK_ROWS))
+        head = self._parse(lines)
         rising = [
             index
             for index, name in enumerate(names.values())
@@ -70,11 +71,13 @@ class _Reader:
         if self._time is not None:
             times, name = head[:, self._time], f"{table.path}, line {table.first_line}"
             unit = options.time_unit or headings[self._columns[self._time]][1]
-            if rate_hz is None or unit or not timebase.looks_like_time(times):
+            if steady := timebase.looks_like_time(times):
+                self._spacing = timebase.spacing(times)
+                self._refuse_jumps(times, lines)
+            if rate_hz is None or unit or not steady:
                 measured_hz = timebase.rate_from_times(name, times, unit)
                 agrees = rate_hz is not None and abs(rate_hz / measured_hz - 1) < 1e-3
                 rate_hz = rate_hz if agrees else measured_hz
-            self._spacing = timebase.spacing(times)
         self.rate_hz = rate_hz or self._rate_from_interval()
 
     def _headings(self) -> list[tuple[str, str]]:
@@ -90,7 +93,7 @@ class _Reader:
         unit = unit_of(rows[-1][0])
         if unit in SECONDS_PER:  # a row of units, under the names or in their place
             return [("time", unit), *(split_heading(cell) for cell in rows[0][1:])]
-        return [split_heading(cell.lstrip("# ")) for cell in rows[-1]]
+        return [split_heading(cell) for cell in rows[-1]]
 
     def _stated(self, labels: str) -> float | None:
         mark = r"\." if self._table.delimiter == "," else "[.,]"
@@ -145,6 +148,15 @@ class _Reader:
             rows.append(row)
         return np.array(rows).reshape(len(rows), len(self._columns))
 
+    def _refuse_jumps(self, times: Samples, lines: list[Line]) -> None:
+        """The last time belongs to the last line."""
+        if (jump := timebase.first_jump(times, *self._spacing)) is not None:
+            raise self._table.error(
+                lines[jump - len(times)][0],
+                "the time jumps, so rows are missing or out of order. "
+                "Split the file there, or give --rate to ignore the times.",
+            )
+
     def chunks(self, _frames: int) -> Iterator[Samples]:
         source = self._lines()
         last_time: Samples = np.empty(0)
@@ -152,11 +164,6 @@ class _Reader:
             values = self._parse(lines)
             if self._time is not None:
                 times = np.concatenate([last_time, values[:, self._time]])
-                if (jump := timebase.first_jump(times, *self._spacing)) is not None:
-                    raise self._table.error(
-                        lines[jump - len(last_time)][0],
-                        "the time jumps, so rows are missing or out of order. "
-                        "Split the file there, or give --rate to ignore the times.",
-                    )
+                self._refuse_jumps(times, lines)
                 last_time = times[-1:]
             yield values[:, self.channels]

@@ -9,18 +9,17 @@ from footfall_drivers.recordings.recording import is_supported_rate
 
 
 def looks_like_time(values: Samples) -> bool:
-    """A straight, rising line. No sensor gives one."""
-    if len(values) < 8 or not np.isfinite(values).all() or values[-1] <= values[0]:
+    """It keeps rising, bar the odd fault. No sensor's signal does."""
+    if not np.isfinite(values).all():
         return False
-    line = np.linspace(values[0], values[-1], len(values))
-    steady = np.abs(values - line).max() < 0.2 * (values[-1] - values[0])
-    return bool(steady and np.mean(np.diff(values) < 0) < 0.001)
+    steps = np.diff(values)
+    return bool((steps > 0).sum() > 6 + 50 * (steps < 0).sum())
 
 
 def rate_from_times(name: str, times: Samples, unit: str) -> float:
     if unit and unit not in SECONDS_PER:
         raise DataError(f"{name} has times in {unit!r}. Give --time-unit or --rate.")
-    if not looks_like_time(times):
+    if not looks_like_time(times) or first_jump(times, *spacing(times)) is not None:
         raise DataError(f"{name}: the times do not rise steadily. Give --rate to ignore them.")
     # A line through all of them, as single times are often rounded coarsely.
     steps = np.arange(len(times)) - (len(times) - 1) / 2

@@ -9,7 +9,7 @@ import shapely
 from footfall.arrays import Floats
 from footfall.config import Site
 from footfall.detect.impact import Impact
-from footfall.geometry import grid_in
+from footfall.geometry import grid_in, spread_out
 from footfall_drivers.block import Block
 from footfall_tools.setup.series import SeriesListener
 
@@ -25,10 +25,7 @@ def survey_spots(site: Site, count: int) -> Floats:
     free = room.buffer(-_FROM_WALLS_M, join_style="mitre")
     free = free.difference(shapely.union_all([zone.polygon for zone in site.zones_of("ignore")]))
     candidates_m = grid_in(room if free.is_empty else free, 900).round(1)
-    spots_m = [candidates_m[0]]
-    while len(spots_m) < count:
-        apart_m = np.linalg.norm(candidates_m[:, None] - np.array(spots_m), axis=-1).min(1)
-        spots_m.append(candidates_m[apart_m.argmax()])
+    spots_m = list(spread_out(candidates_m, count))
     route_m = [spots_m.pop(0)]
     while spots_m:
         nearest = np.linalg.norm(np.array(spots_m) - route_m[-1], axis=1).argmin()

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from footfall.arrays import Floats
-from footfall.geometry import grid_in, nearest_inside
+from footfall.geometry import grid_in, nearest_inside, spread_out
 from footfall.locate.regions import RegionTable
 
 INSET_M = 0.2
@@ -16,8 +16,11 @@ _TRIALS = 2500
 
 
 def regular_grid(room: shapely.Polygon, count: int) -> Floats:
-    """Rows of sensors, as evenly filled as the count allows."""
+    """Rows of sensors, as evenly filled as the count allows; in an odd shape, an even spread."""
     inner = _inner(room)
+    if inner.area < 0.95 * inner.envelope.area:
+        candidates_m = np.concatenate([shapely.get_coordinates(inner), grid_in(inner, 900)])
+        return spread_out(candidates_m, count).round(2)
     left, bottom, right, top = inner.bounds
     rows = min(
         range(2, max(3, count // 2 + 1)),

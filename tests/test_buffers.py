@@ -1,0 +1,59 @@
+"""The ring, and the timeline that feeds it."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from footfall.service.timeline import Timeline
+from footfall_drivers.block import Block
+from footfall_drivers.driver import Chunk
+from footfall_drivers.ring import Ring
+
+
+@given(st.lists(st.tuples(st.integers(0, 70), st.booleans()), max_size=60))
+def test_ring_keeps_indices_true_and_marks_and_counts_every_loss(actions):
+    ring, written, read, flagged = Ring(1.0), 0, [], set()
+    for frames, gap in actions:
+        if frames:
+            flagged |= {written} if gap else set()
+            ring.write(Block(np.arange(written, written + frames)[:, None], written, 100, gap))
+            written += frames
+        elif block := ring.read(0):
+            read.append(block)
+    read += iter(lambda: ring.read(0), None)
+    expected = 0
+    for block in read:
+        assert block.samples[:, 0].tolist() == list(range(block.first_index, block.end_index))
+        assert block.gap_before == (block.first_index != expected or expected in flagged)
+        assert not flagged & set(range(block.first_index + 1, block.end_index))
+        expected = block.end_index
+    assert (ring.overruns > 0) == (sum(len(block.samples) for block in read) < written)
+
+
+def deliver(arrivals_s, timeline=None):
+    """Chunks of 20 ms that arrive at the given times."""
+    timeline, chunk = timeline or Timeline(), Chunk(np.zeros((400, 1)))
+    return [block for now_s in arrivals_s for block in timeline.place(chunk, 20_000, now_s)]
+
+
+@pytest.mark.parametrize("drift", [-3e-4, 3e-4])
+def test_wall_time_follows_a_drifting_sample_clock(drift):
+    timeline, taken_s = Timeline(), 500 + np.arange(1, 90_001) * 0.02 * (1 + drift)
+    blocks = deliver(taken_s + np.random.default_rng(0).exponential(0.004, len(taken_s)), timeline)
+    assert not any(block.gap_before for block in blocks)
+    assert timeline.origin_s + blocks[-1].end_s == pytest.approx(taken_s[-1], abs=0.005)
+
+
+@pytest.mark.parametrize("burst_s", [0.2, 0.5, 1.0])
+def test_late_samples_that_catch_up_are_no_gap(burst_s):
+    blocks = deliver(np.ceil(np.arange(1, 501) * 0.02 / burst_s) * burst_s)
+    assert len(blocks) == 500
+    assert not any(block.gap_before for block in blocks)
+
+
+def test_an_unflagged_loss_becomes_one_gap_of_the_right_length():
+    arrivals_s = np.arange(1, 501) * 0.02 + 0.4 * (np.arange(500) >= 100)
+    blocks = deliver(arrivals_s)
+    assert [index for index, block in enumerate(blocks) if block.gap_before] == [100]
+    assert blocks[-1].end_s == pytest.approx(arrivals_s[-1], abs=0.001)

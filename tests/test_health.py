@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from footfall.detect.health import find_clipping
+from footfall.messages import Event, Status
+from footfall_tools.sim.walks import wander
+from rigs.scenes import compare, process, render, steps_of
+
+RATE = 20_000
+FAULTS = {
+    "dead": lambda x, rng: rng.normal(0, 3e-6, len(x)),
+    "noisy": lambda x, rng: x + rng.normal(0, 0.2, len(x)),
+    "clipping": lambda x, rng: np.clip(x, -0.004, 0.004),
+    "stuck": lambda x, rng: np.full(len(x), 0.25),
+}
+
+
+@pytest.fixture(scope="module")
+def long_walk(site):
+    walk = wander(site.room.polygon, 18, 1, seed=5)
+    return walk, render(site, walk, 18)
+
+
+def statuses(messages):
+    return {m.t: m for m in messages if isinstance(m, Status)}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_is_named_left_out_and_taken_back(site, long_walk, fault):
+    walk, spoiled = long_walk[0], long_walk[1].copy()
+    span = np.s_[4 * RATE : 10 * RATE, 3]
+    spoiled[span] = FAULTS[fault](spoiled[span], np.random.default_rng(0))
+    messages = process(site, spoiled)
+    status = statuses(messages)
+    assert [status[t].state for t in (3, 9, 18)] == ["running", "degraded", "running"]
+    assert [s["health"] for s in status[9].sensors] == ["ok"] * 3 + [fault] + ["ok"] * 5
+    for step in steps_of(messages):
+        if 7 < step.t < 9.9 or step.t > 12:
+            assert (step.arrivals[3] is None) == (step.t < 10 and fault != "clipping")
+    result = compare(walk, messages)
+    assert (result.missed, result.extra) == (0, 0)
+    assert result.errors_m.mean() < 0.12
+
+
+def test_a_sensor_that_has_come_off_the_floor_is_dead(site, long_walk):
+    loose = long_walk[1].copy()
+    loose[:, 6] = render(site, [], 18)[:, 6]
+    assert statuses(process(site, loose))[10].detail == "channel 6 is dead"
+
+
+def test_no_positions_with_fewer_than_three_good_sensors(site, long_walk):
+    four = site.model_copy(update={"sensors": [site.sensors[i] for i in (0, 2, 6, 8)]})
+    spoiled = long_walk[1].copy()
+    spoiled[3 * RATE :, [0, 2]] = 0
+    messages = [m for m in process(four, spoiled) if m.t > 6]
+    assert {m.state for m in statuses(messages).values()} == {"too_few_sensors"}
+    assert {m.reason for m in messages if isinstance(m, Event)} == {"too_few_sensors"}
+    assert not steps_of(messages)
+
+
+def test_coarse_quantizing_is_not_clipping():
+    wave = np.sin(np.arange(400) / 15)
+    rows = np.array([np.round(40 * wave), np.round(3 * wave), np.clip(wave, -0.7, 0.7)])
+    assert find_clipping(rows).tolist() == [False, False, True]

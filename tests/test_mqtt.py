@@ -1,0 +1,166 @@
+import getpass
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import ExitStack
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+
+from footfall_tools.mqtt.topics import slug
+from rigs.processes import FOOTFALL, Running, free_port, wait_until
+
+NAME = "<b>Küche/#+"
+ZONE = f'[[zones]]\nname = "{NAME}"\noutline_m = [[0, 0], [3.6, 0], [3.6, 5.4], [0, 5.4]]\n'
+AVAILABILITY = "footfall/hall/availability"
+
+
+class Rig:
+    """A real broker, a watcher of all its topics, and bridges."""
+
+    def __init__(self, folder, stack):
+        self.folder, self.stack, self.port = folder, stack, free_port()
+        self.table = f"[mqtt]\nport = {self.port}\n"
+        self.latest, self.history = {}, []
+
+    def start_broker(self, more=""):
+        settings = f"user {getpass.getuser()}\nper_listener_settings true\n"
+        settings += f"listener {self.port} 127.0.0.1\nallow_anonymous true\n{more}"
+        (self.folder / "broker.conf").write_text(settings)
+        broker = self.run("broker", ["mosquitto", "-c", str(self.folder / "broker.conf")])
+        wait_until(lambda: "running" in broker.log)
+        self.watcher = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
+        self.watcher.on_message = self.note
+        self.watcher.connect("127.0.0.1", self.port)
+        self.watcher.subscribe("#")
+        self.watcher.loop_start()
+        self.stack.callback(self.watcher.disconnect)
+        return broker
+
+    def note(self, _client, _data, message):
+        self.history.append(message.topic)
+        latest = self.latest | {message.topic: message.payload.decode()}
+        self.latest = {topic: payload for topic, payload in latest.items() if payload}
+
+    def run(self, name, command):
+        return self.stack.enter_context(Running(self.folder / f"{name}.log", command))
+
+    def start_bridge(self, site="hall"):
+        return self.run(f"{site}-bridge", [*FOOTFALL, "mqtt", "-c", f"{self.folder}/{site}.toml"])
+
+    def wait_for(self, topic, payload):
+        wait_until(lambda: self.latest.get(topic) == payload)
+
+    def entities(self):
+        configs = [json.loads(v) for topic, v in self.latest.items() if topic.endswith("/config")]
+        return {(config["device"]["name"], config["name"]): config for config in configs}
+
+
+@pytest.fixture
+def rig(needs, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", os.environ["PATH"] + ":/usr/sbin")
+    needs("mosquitto", "mosquitto")
+    with ExitStack() as stack:
+        yield Rig(tmp_path, stack)
+
+
+def test_discovery_state_and_resending(rig, start, live_input):
+    broker = rig.start_broker()
+    start(live_input + rig.table + ZONE)
+    rig.start_bridge()
+    rig.wait_for(AVAILABILITY, "online")
+    entities = rig.entities()
+    assert len({config["unique_id"] for config in entities.values()}) == 2 * 2 + 9
+    occupancy = entities["hall", f"{NAME} occupancy"]
+    assert occupancy["device_class"] == "occupancy"
+    rig.wait_for(occupancy["state_topic"], "ON")
+    rig.wait_for(entities["hall", "room count"]["state_topic"], "1")
+    assert all(re.fullmatch(r"[a-z0-9_/-]+", topic) for topic in rig.history)
+
+    health = entities["hall", "Channel 0 health"]["state_topic"]
+    sent = rig.history.count(health)
+    time.sleep(2.5)
+    assert rig.history.count(health) == sent
+    assert "footfall/hall/track" not in rig.history
+    rig.watcher.publish("homeassistant/status", "online")
+    wait_until(lambda: rig.history.count(health) == sent + 1)
+
+    broker.process.kill()
+    broker.process.wait()
+    rig.latest = {}
+    rig.start_broker()
+    rig.wait_for(AVAILABILITY, "online")
+    wait_until(lambda: rig.entities() == entities)
+
+
+def test_unavailable_when_the_bridge_or_the_daemon_dies(rig, start, live_input):
+    rig.start_broker()
+    daemon = start(live_input + rig.table)
+    for death in (signal.SIGKILL, signal.SIGTERM, None):
+        bridge = rig.start_bridge()
+        rig.wait_for(AVAILABILITY, "online")
+        (bridge if death else daemon).process.send_signal(death or signal.SIGKILL)
+        rig.wait_for(AVAILABILITY, "offline")
+
+
+def test_deleted_zones_go_and_another_rooms_stay(rig, tmp_path, start, live_input):
+    rig.start_broker()
+    desk = ZONE.replace(NAME, "desk")
+    daemon, path = start(live_input + rig.table + ZONE + desk), tmp_path / "hall.toml"
+    shutil.copy(path, tmp_path / "attic.toml")
+    bridge, attic = rig.start_bridge(), rig.start_bridge("attic")
+    wait_until(lambda: len(rig.entities()) == 2 * 15)
+    attic.process.kill()
+
+    def delete(zone):
+        path.write_text(path.read_text().replace(zone, ""))
+        daemon.process.send_signal(signal.SIGHUP)
+
+    delete(desk)
+    wait_until(lambda: len(rig.entities()) == 15 + 13)
+    bridge.process.kill()
+    delete(ZONE)
+    rig.start_bridge()
+    wait_until(lambda: len(rig.entities()) == 15 + 11)
+    wait_until(
+        lambda: not [topic for topic in rig.latest if re.match("footfall/hall/zone/[^r]", topic)]
+    )
+    assert ("attic", "desk count") in rig.entities()
+
+
+def test_tls_a_password_file_and_coordinates(rig, needs, tmp_path, start, live_input):
+    needs("openssl", "openssl")
+    certify = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out ca.pem -subj /CN=test"
+    for command in (
+        f"{certify} -addext subjectAltName=IP:127.0.0.1",
+        "mosquitto_passwd -b -c users u sésame",
+    ):
+        subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    port = free_port()
+    rig.start_broker(
+        f"listener {port} 127.0.0.1\npassword_file {tmp_path}/users\n"
+        f"certfile {tmp_path}/ca.pem\nkeyfile {tmp_path}/key.pem\n"
+    )
+    keys = 'ca_file = "ca.pem"\nusername = "u"\npassword_file = "password"\ncoordinates = true\n'
+    start(f"{live_input}[mqtt]\nport = {port}\n{keys}")
+    (tmp_path / "password").write_text("wrong\n")
+    refused = rig.start_bridge()
+    wait_until(lambda: "the broker refused" in refused.log)
+    refused.process.kill()
+    (tmp_path / "password").write_text("sésame\r\n")
+    rig.start_bridge()
+    wait_until(lambda: "footfall/hall/track" in rig.latest)
+    assert 0 < json.loads(rig.latest["footfall/hall/track"])["x"] < 3.6
+
+
+@given(st.text(min_size=1), st.sampled_from([str.upper, str.title, lambda name: name + "#", slug]))
+def test_slugs_are_safe_and_distinct(name, alter):
+    assert re.fullmatch(r"[a-z0-9_-]+", slug(name))
+    assert (slug(name) == slug(alter(name))) == (name == alter(name))

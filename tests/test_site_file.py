@@ -1,0 +1,139 @@
+import contextlib
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from footfall.config import Site, Table
+from footfall.site_file import load_site, site_warnings
+from footfall_drivers.errors import ConfigError
+from rigs.processes import cli
+
+ROOT = Path(__file__).parents[1]
+PAPER = (ROOT / "config/paper.toml").read_text()
+REFERENCE = (ROOT / "config/reference.toml").read_text()
+
+
+@pytest.fixture
+def load(tmp_path):
+    def write_and_load(text, encoding="utf-8"):
+        (tmp_path / "site.toml").write_bytes(text.encode(encoding))
+        return load_site(tmp_path / "site.toml")
+
+    return write_and_load
+
+
+@pytest.mark.parametrize("name", ["paper", "reference"])
+def test_shipped_files_are_in_order(name):
+    done = cli("check", "--config", ROOT / f"config/{name}.toml")
+    assert "is in order" in done.stdout
+    assert not done.stderr
+
+
+def test_reference_names_every_setting_and_shows_the_defaults(load):
+    for table in Table.__subclasses__():
+        for key in table.model_fields:
+            assert re.search(rf"(?m)^(# )?({key} =|\[+{key}\])", REFERENCE), key
+    reference, plain = load(REFERENCE), load(PAPER)
+    for table in ("input", "locate", "publish", "people", "record", "mqtt"):
+        assert getattr(reference, table).model_dump() == getattr(plain, table).model_dump()
+
+
+def test_version_1_site_opens_whole_with_paths_beside_it():
+    path = ROOT / "tests/fixtures/site-v1.toml"
+    loaded = load_site(path).model_dump_json(exclude_unset=True).replace(f"{path.parent}/", "")
+    assert Site.model_validate_json(loaded).model_dump(
+        mode="json", exclude_unset=True
+    ) == tomllib.loads(path.read_text())
+    assert load_site(path).people.state_file == path.parent / "state-v1.json"
+
+
+def test_all_errors_come_at_once_and_exit_78(tmp_path):
+    text = PAPER.replace("size_m", "sise_m").replace("channel = 3", "channel = 2")
+    (tmp_path / "bad.toml").write_text(text + '[publish]\nendpiont = "x"\n[people]\nhold_s = -1')
+    for command in ("check", "run"):
+        said = cli(command, "--config", tmp_path / "bad.toml", code=78).stderr
+        for part in ("mean size_m?", "mean endpoint?", "on channel 2", "people.hold_s"):
+            assert part in said
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("[1.80, 0.20]", "[0.20, 0.20]", "channels 0 and 1 are at the same spot"),
+        ("[3.6, 5.4]", "[360, 540]", "centimetres"),
+        ("[3.6, 5.4]", "[3,6, 5,4]", "decimals with a point"),
+        ("[3.6, 5.4]", "[nan, 5.4]", "finite"),
+        ("[3.6, 5.4]", "[3.6 5.4]", "line 6"),
+        ("size_m = [3.6, 5.4]", "outline_m = [[0,0],[4,4],[4,0],[0,4]]", "crosses itself"),
+        ("size_m = [3.6, 5.4]", f"outline_m = {[[n, n * n] for n in range(300)]}", "limit of 256"),
+        ("channel = 8", "channel = true", "integer"),
+        ("version = 1", "version = 2", "upgrade"),
+        ("[room]", '[input]\ndriver = "pipe"\n[room]', "needs rate_hz"),
+        ("[room]", "[input]\nrate_hz = 500000\n[room]", "192000"),
+        ("[room]", '[input]\npath = "walk.wav"\n[room]', "does not use path"),
+        ("[room]", '[publish]\nendpoint = "tcp://*:5577"\n[room]', "whole network"),
+        ("[room]", '[publish]\nsecret_key = "s"\n[room]', "go together"),
+        ("[room]", "#" * 20_000 + "\n[room]", "limit of 16384"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_bad_setting_is_explained(load, old, new, said):
+    with pytest.raises(ConfigError, match=said):
+        load(PAPER.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (lambda text: text.partition("[[sensors]]\nchannel = 3")[0], "collinear"),
+        (lambda text: re.sub(r"(\d)\.(\d\d)", r"\1\2", text).replace("020", "20"), "centimetres"),
+        (lambda text: text.replace("channel = 0", "channel = 9"), "count from 1"),
+    ],
+)
+def test_likely_slips_get_a_warning(load, change, said):
+    assert said in " ".join(site_warnings(load(change(PAPER))))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: text.replace("\n", " \r\n\r\n  "),
+        lambda text: "My kitchen\n" + text.upper().replace("KÜCHE", "Küche"),
+        lambda text: re.sub(r"(\d)\.(\d)", r"\1,\2", text.replace(", ", "; ")),
+    ],
+)
+def test_a_resaved_file_reads_the_same(load, encoding, resave):
+    text = 'name = "Küche"\n' + PAPER + '[locate]\nmethod = "sign"\n'
+    assert load(resave(text), encoding).model_dump() == load(text).model_dump()
+
+
+@settings(max_examples=300)
+@given(st.data())
+def test_no_damage_gives_anything_but_a_message(tmp_path, data):
+    lines = re.sub(r"(?m)^# (\w+ =)", r"\1", REFERENCE).splitlines()
+    lines = data.draw(st.sampled_from([lines, REFERENCE.splitlines()]))
+    junk = [
+        "[]",
+        "{}",
+        "{a=1}",
+        "[[]]",
+        '""',
+        '"\\u0000"',
+        "-1",
+        "1e400",
+        "1e300",
+        "[0,0]",
+        "2024-01-01",
+    ]
+    for _ in range(data.draw(st.integers(1, 3))):
+        index = data.draw(st.integers(0, len(lines) - 1))
+        value = data.draw(st.one_of(st.sampled_from(junk), st.text(max_size=5)))
+        lines[index] = f"{lines[index].partition('=')[0].strip('[] ')} = {value}"
+    (tmp_path / "site.toml").write_text("\n".join(lines))
+    with contextlib.suppress(ConfigError):
+        assert isinstance(site_warnings(load_site(tmp_path / "site.toml")), list)
