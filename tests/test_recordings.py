@@ -251,6 +251,11 @@ def test_a_doubtful_table_names_the_line_and_the_flag(tmp_path, content, said):
         read(tmp_path / "x.csv")
 
 
+def test_numbered_columns_go_in_order_and_notes_are_passed_over(tmp_path):
+    (tmp_path / "x.csv").write_text("ch2,time,ch1,status\n" + rows("2.5,{t},1.5,checked"))
+    assert read(tmp_path / "x.csv").tolist() == [[1.5, 2.5]] * 300
+
+
 def test_two_arrays_need_the_variable_flag(tmp_path):
     np.savez(tmp_path / "x.npz", raw=np.zeros((500, 3)), clean=np.ones((500, 3)), fs=RATE)
     with pytest.raises(DataError, match="--variable"):

@@ -50,6 +50,8 @@ def test_resaved_tables_read_the_same(save, resave, encoding):
         "1.5,2.5,3.5\n",
         "a,b,c\n1.5,2.5,3.5\n",
         "ch2,ch0,ch1\n3.5,1.5,2.5\n",
+        "ch0,ch1,ch2,checked by\n1.5,2.5,3.5,me\n",
+        "ch0,ch1,ch2\n[ms],[ms],-\n1500,2500,3.5\n",
         ",0,1,2\n0,1.5,2.5,3.5\n",
         "t,ch0 (ms),ch1 (ms),ch2_ms\n9,1500,2500,3500\n",
     ],
@@ -73,6 +75,7 @@ def test_truth_in_centimetres_says_so(save):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
+        ("ch0,ch1,ch2\n1,2,3.5\n#DIV/0!,2,3.5\n", "line 3: .*not a number"),
         ("ch0,ch1\n1.5,2.5\n", "too few columns"),
         ("ch0,ch1,ch2\n1.5,2.5,3.5\n1,5,2,5,3,5\n", "line 3: 6 values.*--delimiter"),
         ("ch0;ch1;ch2\n1,5;2,5;1.234\n", "line 2: .*--decimal"),

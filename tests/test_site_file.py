@@ -112,6 +112,11 @@ def test_a_resaved_file_reads_the_same(load, encoding, resave):
     assert load(resave(text), encoding).model_dump() == load(text).model_dump()
 
 
+def test_a_guessed_code_page_is_owned_up_to(tmp_path):
+    (tmp_path / "site.toml").write_bytes(f'name = "Кухня"\n{PAPER}'.encode("cp1251"))
+    assert "save it as UTF-8" in cli("check", "-c", tmp_path / "site.toml").stderr
+
+
 @settings(max_examples=300)
 @given(st.data())
 def test_no_damage_gives_anything_but_a_message(tmp_path, data):

@@ -14,7 +14,7 @@ from pydantic_core import ErrorDetails
 from footfall.config import Site
 from footfall_drivers.errors import ConfigError, DataError
 from footfall_drivers.limits import MAX_SITE_BYTES
-from footfall_drivers.text import read_lines
+from footfall_drivers.text import FALLBACK_ENCODING, detect_encoding, read_lines
 
 _MOST_PROBLEMS = 40
 
@@ -114,6 +114,14 @@ def _keys_at(location: tuple[int | str, ...]) -> list[str]:
             annotation: Any = model.model_fields[key].annotation
             model = (get_args(annotation) or [annotation])[0]
     return list(model.model_fields)
+
+
+def encoding_warnings(site: Site, path: Path) -> list[str]:
+    """Code pages cannot be told apart, and only names and paths depend on which it is."""
+    guessed = detect_encoding(path) == FALLBACK_ENCODING
+    if guessed and not site.model_dump_json(exclude_unset=True).isascii():
+        return [f"{path} is read as Windows-1252. If names come out wrong, save it as UTF-8."]
+    return []
 
 
 def site_warnings(site: Site) -> list[str]:

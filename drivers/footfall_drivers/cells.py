@@ -63,6 +63,17 @@ def split_heading(cell: str) -> tuple[str, str]:
     return re.sub(r"[\W_]", "", name), unit_of(unit)
 
 
+def channel_numbers(names: list[str]) -> dict[int, int]:
+    """By column, the numbers of headings such as ch0, ch1, ... if most headings are like that."""
+    found = {
+        i: m for i, name in enumerate(names) if (m := re.fullmatch(r"(\D*)([0-9]{1,4})", name))
+    }
+    stems = [match[1] for match in found.values()]
+    stem = max(stems, key=stems.count, default="")
+    numbers = {index: int(match[2]) for index, match in found.items() if match[1] == stem}
+    return numbers if len(numbers) >= max(2, len(names) - 5) else {}
+
+
 def natural_key(name: str) -> list[tuple[int, str]]:
     """Sorts ch2 before ch10."""
     parts = re.split(r"([0-9]{1,18})", name.lower())

@@ -1,6 +1,5 @@
 """Tables of arrivals, and of true positions."""
 
-import re
 from array import array
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from footfall_drivers.cells import (
     METRES_PER,
     SECONDS_PER,
     TIME_NAMES,
+    channel_numbers,
     split_heading,
 )
 from footfall_drivers.errors import DataError
@@ -28,21 +28,17 @@ def read_arrivals(
 ) -> tuple[NDArray[np.float64], list[str]]:
     """Seconds shaped (impact, channel), NaN for a missed pick; and warnings."""
     table = Table(path, options)
-    if len(table.preamble) > 1 and any(re.fullmatch(r"\d+[.,]\d+", c) for c in table.headings):
-        # A first row so damaged that it looks like headings must not vanish.
-        table.numbers(table.heading_line, table.headings, list(range(len(table.headings))))
     widest = max(map(len, table.sample), default=0)
     headings = [split_heading(cell) for cell in table.headings]
     if len(headings) < 3:
         headings = [(f"column{'i' * index}", "") for index in range(widest)]
     usable = [index for index, (name, _) in enumerate(headings) if name not in _NOT_CHANNELS]
-    numbers = [re.fullmatch(r"[a-z]*([0-9]{1,4})", headings[index][0]) for index in usable]
     column_of, warnings = dict(enumerate(usable)), []
-    if all(numbers):
-        column_of = {int(n[1]): index for n, index in zip(numbers, usable, strict=True) if n}
-        if len(column_of) < len(usable):
+    if numbered := channel_numbers([name for name, _ in headings]):
+        column_of = {number: index for index, number in numbered.items()}
+        if len(column_of) < len(numbered):
             raise DataError(f"{path} has two columns for one channel. Correct the headings.")
-        if 0 in channels and sorted(column_of) == list(range(1, len(usable) + 1)):
+        if 0 in channels and sorted(column_of) == list(range(1, len(numbered) + 1)):
             column_of = {number - 1: index for number, index in column_of.items()}
             warnings.append(f"The columns of {path} count from 1; the first is taken as channel 0.")
     elif len(usable) > max(channels) + 1:

@@ -4,16 +4,27 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
-from footfall_drivers.cells import clean, is_missing, is_number, split_heading, to_number
+from footfall_drivers.cells import (
+    METRES_PER,
+    SECONDS_PER,
+    clean,
+    is_missing,
+    is_number,
+    split_heading,
+    to_number,
+    unit_of,
+)
 from footfall_drivers.errors import DataError
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.text import read_lines
 
 _HEAD_LINES = 1000
 _DELIMITERS = ("\t", ";", ",", "|", " ")
+_BLANK_OR_COMMENT = re.compile(r'(?i)[\s,;"\x1a]*($|#(?!div/|n/a|value!|ref!|num!|name\?))')
+_UNITS = (*SECONDS_PER, *METRES_PER, "v", "mv", "volt", "volts", "g", "m/s2", "m/s²", "counts")
 Line = tuple[int, str]
 
 
@@ -28,15 +39,18 @@ class Table:
         rows = [(number, self.split(line)) for number, line in head]
         start = self._after_header(rows, set(required)) if required else _first_data_row(rows)
         self.preamble = [self.split(line.lstrip("# ")) for _, line in head[:start]]
-        self.heading_line = head[start - 1][0] if start else 0
         self.preamble_text = "".join(line for _, line in head[:start])
         self.sample = [cells for _, cells in rows[start:] if is_data(cells) or required]
         self.first_line = rows[start][0] if start < len(rows) else _HEAD_LINES + 1
         self.decimal = options.decimal or self._find_decimal()
-
-    @property
-    def headings(self) -> list[str]:
-        return self.preamble[-1] if self.preamble else []
+        self.headings = self.preamble[-1] if self.preamble else []
+        if len(self.preamble) > 1 and _is_units(self.headings):
+            pairs = zip_longest(self.preamble[-2], self.headings, fillvalue="")
+            self.headings = [
+                name if is_missing(unit) else f"{name} ({unit_of(unit)})" for name, unit in pairs
+            ]
+        elif len(self.preamble) > 1 and _is_damaged_data(*self.preamble[-2:]):
+            self.numbers(rows[start - 1][0], rows[start - 1][1], list(range(len(self.headings))))
 
     def split(self, line: str) -> list[str]:
         """Cleaned cells, without the empty ones at the end."""
@@ -47,7 +61,7 @@ class Table:
 
     def lines(self) -> Iterator[Line]:
         for number, line in enumerate(read_lines(self.path), 1):
-            if number >= self.first_line and line.strip(' \t\n,;"\x1a')[:1] not in ("", "#"):
+            if number >= self.first_line and not _BLANK_OR_COMMENT.match(line):
                 yield number, line
 
     def numbers(self, number: int, cells: list[str], columns: list[int]) -> list[float]:
@@ -102,7 +116,7 @@ class Table:
     def _after_header(self, rows: list[tuple[int, list[str]]], required: set[str]) -> int:
         for index, (_, cells) in enumerate(rows):
             if required <= {split_heading(cell)[0] for cell in cells}:
-                return index + 1
+                return index + 1 + any(_is_units(row) for _, row in rows[index + 1 : index + 2])
         raise DataError(
             f"{self.path} has no row of headings with {' and '.join(sorted(required))}. "
             "Add one, or set --delimiter."
@@ -118,6 +132,17 @@ def _split(line: str, delimiter: str) -> list[str]:
     else:
         cells = line.split(delimiter)
     return [clean(cell) for cell in cells]
+
+
+def _is_units(cells: list[str]) -> bool:
+    return bool(cells) and all(is_missing(cell) or unit_of(cell) in _UNITS for cell in cells)
+
+
+def _is_damaged_data(above: list[str], cells: list[str]) -> bool:
+    """A first row that is too damaged to look like data must not vanish as a heading."""
+    under_names = len(above) == len(cells) > 2 and not any(map(is_number, above))
+    measured = any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells)
+    return under_names and measured and len(set(above)) == len(above)
 
 
 def is_data(cells: list[str]) -> bool:

@@ -53,7 +53,7 @@ class Trigger:
         agreed = ratios[:, -quorum(self._source.channels)].max(0)
         grades = _GRADE_RATIOS.searchsorted(agreed)
         self.grades.append(grades[None].astype(float))
-        return first + grades.nonzero()[0]
+        return np.flatnonzero(grades) + first
 
     def _ratios(self, band: int, first: int, stop: int) -> Floats:
         count = stop - first

@@ -104,7 +104,7 @@ class Learner:
             top = logs.max(2, keepdims=True)
             totals = (np.log(np.exp(np.maximum(logs - top, -30)).sum(2)) + top[..., 0]).sum(1)
             best = min(max(int(totals.argmax()), 1), len(totals) - 2)
-            shift, peak = _parabola_peak(*totals[best - 1 : best + 2].tolist(), reach=1)
+            shift, peak = _parabola_peak(*totals[best - 1 : best + 2].tolist())
             prior = stretch @ stretch / (2 * _STRETCH_PRIOR**2)
             return float(peak - prior), float(_SLOPE_SCALES[best] * _SCALE_STEP**shift)
 
@@ -125,7 +125,7 @@ class Learner:
         return replace(floor, stretch=(along, across))
 
 
-def _parabola_peak(before: float, at: float, after: float, reach: float) -> tuple[float, float]:
+def _parabola_peak(before: float, at: float, after: float, reach: float = 1) -> tuple[float, float]:
     """Where, in steps from the middle value, and how high."""
     slope, bend = (after - before) / 2, max(2 * at - before - after, 1e-3)
     shift = min(max(slope / bend, -reach), reach)

@@ -13,9 +13,9 @@ from footfall_drivers.cells import (
     INDEX_NAMES,
     SECONDS_PER,
     TIME_NAMES,
+    channel_numbers,
     is_number,
     split_heading,
-    unit_of,
 )
 from footfall_drivers.errors import DataError
 from footfall_drivers.limits import MAX_CHANNELS
@@ -51,9 +51,7 @@ class _Reader:
                 f"{table.path} has {self._width} columns, over the limit of {MAX_CHANNELS} "
                 "channels. Save it with one row per instant."
             )
-        filled = {index for cells in table.sample for index, cell in enumerate(cells) if cell}
-        names = {c: name for c, (name, _) in enumerate(headings) if c in filled}
-        names = {c: name for c, name in names.items() if name not in ("comment", *INDEX_NAMES)}
+        names = self._numeric_columns([name for name, _ in headings])
         self._columns = list(names)
         lines = list(islice(self._lines(), _CHUNK_ROWS))
         head = self._parse(lines)
@@ -63,6 +61,9 @@ class _Reader:
             if name in TIME_NAMES or (index < 2 and timebase.looks_like_time(head[:, index]))
         ]
         self.channels = [index for index in range(len(names)) if index not in rising]
+        numbers = channel_numbers([names[self._columns[index]] for index in self.channels])
+        if len(numbers) == len(self.channels):
+            self.channels = [self.channels[at] for at in sorted(numbers, key=numbers.__getitem__)]
         timed = [i for i in rising if names[self._columns[i]] in TIME_NAMES] or [
             i for i in rising if not (np.diff(head[:, i]) == 1).all()
         ]
@@ -86,14 +87,22 @@ class _Reader:
         width = widths[len(widths) // 2]
         if traces := [cells for cells in table.preamble if cells[:1] == ["tracename"]]:
             return [("time", ""), *((f"trace{name}", "") for name in traces[0][1:])]
-        rows = [cells for cells in table.preamble[-2:] if len(cells) >= width]
-        rows = [cells for cells in rows if not cells[-1:] or not is_number(cells[-1])] or rows[-1:]
-        if not rows:
+        if len(table.headings) < width:
             return [("", "")] * width
-        unit = unit_of(rows[-1][0])
-        if unit in SECONDS_PER:  # a row of units, under the names or in their place
-            return [("time", unit), *(split_heading(cell) for cell in rows[0][1:])]
-        return [split_heading(cell) for cell in rows[-1]]
+        headings = [split_heading(cell) for cell in table.headings]
+        if headings[0][1] in SECONDS_PER:
+            headings[0] = ("time", headings[0][1])
+        return headings
+
+    def _numeric_columns(self, names: list[str]) -> dict[int, str]:
+        """Other columns are passed over only at the sides, where no channel changes number."""
+        sample = self._table.sample
+        used = [index for cells in sample for index, cell in enumerate(cells) if is_number(cell)]
+        inner = range(min(used), min(max(used) + 1, len(names)))
+        columns = {at: names[at] for at in inner if names[at] not in ("comment", *INDEX_NAMES)}
+        if not columns:
+            raise DataError(f"{self._table.path} has no column of samples. Check the file.")
+        return columns
 
     def _stated(self, labels: str) -> float | None:
         mark = r"\." if self._table.delimiter == "," else "[.,]"

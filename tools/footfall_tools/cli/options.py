@@ -100,10 +100,10 @@ def site_from(
     say: Callable[[str], object] = warn,
 ) -> "Site":
     """The site file, with the flags that override it."""
-    from footfall.site_file import load_site, site_warnings
+    from footfall.site_file import encoding_warnings, load_site, site_warnings
 
     site = load_site(path)
-    for warning in site_warnings(site):
+    for warning in encoding_warnings(site, path) + site_warnings(site):
         say(warning)
     flags = {"method": method and method.value, "calibration": calibration, "speed_m_s": speed}
     locate = site.locate.model_copy(update={k: v for k, v in flags.items() if v is not None})
