@@ -91,8 +91,19 @@ def test_a_machine_starting_is_no_event(quiet, kind, ramp_s):
 @pytest.mark.parametrize("shape", [[1], [1, -1], [1, 1, 1], np.exp(-np.arange(4000) / 300)])
 def test_an_electrical_click_is_no_event(quiet, shape, size):
     clicked = quiet.copy()
-    clicked[50_003 : 50_003 + len(shape)] += size * np.array(shape)[:, None]
+    for start in range(10_000, 100_000, 10_001):  # at every phase of the decimation
+        clicked[start : start + len(shape)] += size * np.array(shape)[:, None]
     assert impacts(clicked) == []
+
+
+def test_a_very_hard_heel_is_no_click(site, walk):
+    result = compare(walk, process(site, render(site, walk, 8, Conditions(heel_s=1e-4))))
+    assert (result.missed, result.extra) == (0, 0)
+
+
+def test_an_eight_bit_converter_adds_no_steps(site, walk, samples):
+    result = compare(walk, process(site, np.round(samples * 300)))
+    assert (result.missed, result.extra) == (0, 0)
 
 
 def test_digital_silence_is_no_event(site):

@@ -94,6 +94,13 @@ def test_an_id_lasts_through_a_turn_a_missed_step_and_a_pause(flat):
     assert {step.track for step in steps_of(live_through(flat, walk, 35))} == {1}
 
 
+def test_a_broken_track_leaves_no_ghost(flat):
+    walk = along([(0.5, 4), (3, 4)], 1) + along([(3, 1.5), (5.5, 3.5)], 3.9)
+    messages = live_through(flat, walk, 12)
+    assert {step.track for step in steps_of(messages)} == {1, 2}
+    assert counts(messages) == [0, 1]
+
+
 def test_speed_and_cadence(flat):
     messages = live_through(flat, along([(0.5, 2), (5.78, 2)], 1, period_s=0.5), 6)
     track = [m for m in messages if isinstance(m, Track)][-1]

@@ -138,7 +138,11 @@ class _Stretch:
         if not sure[0] and not screening.stands_out(source, index):
             return _RETRY_FRAMES
         picks = pick(source, index, crowded=crowded)
-        unmasked = gait.clear_of_toe(heel, energy) | (not crowded)
+        stop = index + source.count(SEARCH_AFTER_S)
+        raw = self._raw(index - source.count(SEARCH_BEFORE_S), stop)
+        unmasked = ~screening.is_rounding(raw)
+        if crowded:
+            unmasked &= gait.clear_of_toe(heel, energy)
         picks.index[~unmasked] = np.nan
         heard = np.isfinite(picks.index)
         if heard.sum() < quorum(source.channels) or screening.is_click(source, index, heard):
@@ -146,8 +150,7 @@ class _Stretch:
         if shadowed and gait.is_same_place(heel, t, picks.index, energy):
             return _RETRY_FRAMES
 
-        start, stop = index - source.count(SEARCH_BEFORE_S), index + source.count(SEARCH_AFTER_S)
-        clipped = find_clipping(self._raw(start, stop))
+        clipped = find_clipping(raw)
         usable = self._health.hear(t, picks.snr, clipped) & unmasked
         arrivals = np.where(usable, picks.index, np.nan)
         if np.isnan(arrivals).all():

@@ -27,7 +27,7 @@ def find_clipping(raw: Floats) -> Flags:
         # Coarse quantizing also flattens a peak, but leaves more samples just below it.
         margin = 0.05 * (top[row] - bottom[row])
         near = np.count_nonzero((raw[row] > top[row] - margin) | (raw[row] < bottom[row] + margin))
-        clipped[row] = at_rail[row] > 0.5 * near and len(np.unique(raw[row])) > 16
+        clipped[row] = at_rail[row] > 0.5 * near and len(np.unique(raw[row])) > 32
     return clipped
 
 

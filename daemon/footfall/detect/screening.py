@@ -41,14 +41,30 @@ def _median(values: Floats) -> float:
 
 
 def is_click(source: Conditioner, trigger_index: int, heard: Flags) -> bool:
-    """Whether the channels that heard it show one lone edge, where a floor would ring."""
+    """Whether the channels that heard it show one lone edge, at one instant.
+
+    A floor rings, and even a sharp knock takes time to cross it.
+    """
     span = source.wide.span(trigger_index - source.count(0.02), trigger_index + source.count(0.03))
     slope = np.abs(np.diff(span[heard]))
+    # The first steep edge, as a spike's rise and fall are equally steep.
+    edges = (slope > 0.5 * slope.max(1, keepdims=True)).argmax(1)
     apart = np.abs(np.arange(slope.shape[1]) - slope.argmax(1)[:, None])
     elsewhere = (slope * (apart > source.count(_CLICK_HALF_WIDTH_S))).max(1)
     lone = slope.max(1) > _CLICK_CONTRAST * elsewhere
-    ringing = len(lone) - int(lone.sum())
-    return bool(lone.sum() > ringing or (lone.any() and ringing < quorum(source.channels)))
+    if not lone.any():
+        return False
+    together = int((np.abs(edges[lone, None] - edges[lone]) <= 1).sum(1).max())
+    others = len(lone) - together
+    return others < quorum(source.channels) or together >= max(others + 1, int(lone.sum()) - 1)
+
+
+def is_rounding(raw: Floats) -> Flags:
+    """Which rows only flicker between a few counts, as a coarse converter does in the quiet."""
+    jumps = np.abs(np.diff(raw))
+    count = np.where(jumps > 0, jumps, np.inf).min(1)
+    flickers: Flags = np.ptp(raw, axis=1) < 3.5 * count
+    return flickers
 
 
 def dies_at_once(trigger: Trigger, frame: int) -> bool:

@@ -11,7 +11,7 @@ _CONFIRM_STEPS = 4
 _STOPPED_S = 2.0
 _FORGET_TENTATIVE_S = 3.0
 _NEWCOMER_DENSITY, _ENTRANT_DENSITY = 2e-4, 3e-3
-_SAME_PERSON_M = 2.5
+_SAME_PERSON_M = 3.0
 _MOST_WALKERS = 64
 
 
@@ -36,7 +36,7 @@ class Tracker:
         changes = self.advance(step.t)
         walker = self._owner(step)
         if walker is None:
-            walker = Walker(self.next_id, place(step), step.t, origin_m=place(step))
+            walker = Walker(self.next_id, place(step), step.t)
             self.next_id += 1
             self.walkers.append(walker)
             if len(self.walkers) > _MOST_WALKERS:
@@ -47,7 +47,7 @@ class Tracker:
         self._doors.follow(walker, previous_m)
         if walker.has_walked(_CONFIRM_STEPS if walker.state == TENTATIVE else 2):
             if walker.state == TENTATIVE:
-                changes += self._replace_lost_sitter(walker, step.t)
+                changes += self._retire_predecessor(walker, step.t)
             walker.state, walker.walked_t = WALKING, step.t
         if walker.state == WALKING:
             changes.append(report(walker, step.t))
@@ -83,16 +83,20 @@ class Tracker:
             return None
         return self.walkers[densities.index(best)]
 
-    def _replace_lost_sitter(self, walker: Walker, t: float) -> list[Track]:
-        """Nobody appears mid-room: this is someone nearby whose first steps went unheard."""
-        origin_m = walker.origin_m
-        if origin_m is None or self._doors.is_entrance(origin_m):
+    def _retire_predecessor(self, walker: Walker, t: float) -> list[Track]:
+        """Nobody appears mid-room: this is someone nearby, some of whose steps went unheard."""
+        first = walker.steps[0]
+        states = [STILL, WALKING]
+        if self._doors.is_entrance(place(first)):
+            states = [] if self._has_doors else [WALKING]
+        silent = [
+            (dist(other.position_m, place(first)), index)
+            for index, other in enumerate(self.walkers)
+            if other.state in states and (other.state == STILL or other.walked_t < first.t)
+        ]
+        if not silent or min(silent)[0] > _SAME_PERSON_M:
             return []
-        sitters = [other for other in self.walkers if other.state == STILL]
-        nearest = min(sitters, key=lambda other: dist(other.position_m, origin_m), default=None)
-        if nearest is None or dist(nearest.position_m, origin_m) > _SAME_PERSON_M:
-            return []
-        return self._end(nearest, LOST, t)
+        return self._end(self.walkers[min(silent)[1]], LOST, t)
 
     def _end(self, walker: Walker, state: str, t: float) -> list[Track]:
         self.walkers.remove(walker)

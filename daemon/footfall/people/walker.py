@@ -32,7 +32,6 @@ class Walker:
     state: str = TENTATIVE
     steps: deque[Step] = field(default_factory=lambda: deque(maxlen=7))
     """Since it last stood still."""
-    origin_m: Point | None = None
     crossed_door: int | None = None
     zones: set[str] = field(default_factory=set)
     period_s: float = _USUAL_PERIOD_S
