@@ -42,6 +42,14 @@ def test_a_fault_is_named_left_out_and_taken_back(site, long_walk, fault):
     assert result.errors_m.mean() < 0.12
 
 
+def test_noise_that_comes_and_goes_stays_reported(site, long_walk):
+    spoiled = long_walk[1].copy()
+    bursts = np.arange(len(spoiled)) / RATE % 4 > 2
+    spoiled[:, 3] += np.random.default_rng(0).normal(0, 0.1, len(spoiled)) * bursts
+    status = statuses(process(site, spoiled))
+    assert {status[t].detail for t in range(5, 19)} == {"channel 3 is noisy"}
+
+
 def test_a_sensor_that_has_come_off_the_floor_is_dead(site, long_walk):
     loose = long_walk[1].copy()
     loose[:, 6] = render(site, [], 18)[:, 6]

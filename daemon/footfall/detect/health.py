@@ -12,7 +12,7 @@ USABLE = (OK, CLIPPING)  # clipping spoils a wave's peak, not its arrival
 _HEARS_SNR = 6.0
 _LOUD_SNR = 15.0
 _MISSES = 5
-_NOISY_RISE = 5.0
+_NOISY_RISE, _NOISY_AMONG = 4.0, 5
 _DEAD_FALL = 1 / 16
 _CLIPS, _CLIPS_AMONG, _CLIP_MEMORY_S = 3, 8, 60.0
 _CHECKS_TO_CHANGE = 2
@@ -39,8 +39,11 @@ class Health:
 
     def __init__(self, channels: int) -> None:
         self.states = [OK] * channels
-        self._level: Floats | None = None
+        self._level: Floats = np.full(channels, np.inf)
+        self._has_heard = np.zeros(channels, bool)
         self._trusted_level = np.full(channels, np.nan)
+        self._proven = np.zeros(channels, bool)
+        self._noisy = np.zeros((_NOISY_AMONG, channels), bool)  # at the latest checks
         self._misses = np.zeros(channels, int)
         self._clips: deque[tuple[float, Flags]] = deque(maxlen=_CLIPS_AMONG)
         self._doubts = np.zeros(channels, int)
@@ -55,29 +58,35 @@ class Health:
         loud = np.count_nonzero(snr >= _LOUD_SNR) > len(snr) / 2
         self._misses = np.where(hears, 0, self._misses + (loud & (snr < _HEARS_SNR * 0.75)))
         self._clips.append((t, clipped))
-        if self._level is not None:
-            self._trusted_level[hears] = self._level[hears]
+        self._has_heard |= hears & (snr > 0.2 * median(snr.tolist()))
         for channel in np.flatnonzero(hears & ~self.usable):
-            self.states[channel] = OK
-        return self.usable
+            # Noise that comes and goes stays reported. A level that was only ever odd does not.
+            if self.states[channel] != NOISY or not self._proven[channel]:
+                self.states[channel], self._noisy[:, channel] = OK, False
+        self._proven |= hears
+        return self.usable | hears
 
     def check(self, t: float, level: Floats, raw: Floats) -> None:
         """Call once a second with each channel's noise level and its latest raw samples."""
         flat = (raw == raw[:, :1]).all(1)
-        self._level = level = level + 1e-100
+        level = level + 1e-100
+        # The lower level either side of the impact, as noise may come and go.
+        self._trusted_level[self._has_heard] = np.minimum(level, self._level)[self._has_heard]
+        self._level, self._has_heard = level, np.zeros(len(level), bool)
         unknown = np.isnan(self._trusted_level)
         if unknown.any() and not flat.all():
-            self._trusted_level[unknown] = np.median(level[~flat])
+            self._trusted_level[unknown] = median(level[~flat].tolist())
         rise = level / self._trusted_level
         if not flat.all():
             rise /= max(median(rise[~flat].tolist()), 0.2)  # what all share is the building's
         clips = sum(clipped for when, clipped in self._clips if t - when < _CLIP_MEMORY_S)
         clipping = find_clipping(raw) | (np.asarray(clips) >= _CLIPS)
+        self._noisy = np.vstack([self._noisy[1:], rise > _NOISY_RISE])
         for channel, state in enumerate(self.states):
             deaf = self._misses[channel] >= _MISSES
             if flat[channel]:
                 verdict = STUCK
-            elif rise[channel] > _NOISY_RISE or (deaf and rise[channel] > 2):
+            elif self._noisy[:, channel].any() or (deaf and rise[channel] > 2):
                 verdict = NOISY
             elif rise[channel] < _DEAD_FALL or deaf:
                 verdict = DEAD

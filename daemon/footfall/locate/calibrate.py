@@ -96,7 +96,7 @@ def _cross_validate(
     parts = []
     for fold in np.unique(folds):
         held = folds == fold
-        fit = FusedFit(room, recipe(survey.subset(~held)), learn_stretch=False)
+        fit = FusedFit(room, recipe(survey.subset(~held)), surveyed=True)
         trained = np.flatnonzero(~held)
         for index in trained[:: max(1, len(trained) // 12)]:
             fit.learn(fit.solve(impacts[index]))  # as a daemon that has run for a while has

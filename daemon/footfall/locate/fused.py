@@ -8,10 +8,12 @@ import shapely
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
 from footfall.geometry import grid_in
+from footfall.locate.doubt import RadiusModel, Surroundings, scarcity
 from footfall.locate.evidence import IS_TIME, TRUST, Evidence, gather
 from footfall.locate.floor import Floor
 from footfall.locate.learning import Learner, Lesson
 from footfall.locate.regression import (
+    LEAST_VARIANCE,
     TAIL_DEGREES,
     fit_line,
     line_sums,
@@ -21,10 +23,6 @@ from footfall.locate.regression import (
 
 _GRID_POINTS = 400
 _ZOOM = np.stack(np.meshgrid(*[np.linspace(-1, 1, 13)] * 2), -1).reshape(-1, 2)
-_LEAST_VARIANCE = 0.01  # of the variance of the ranges; no floor fits a line better
-_OUTSIDE_RINGS = (0.25, 0.5, 1.0)  # in room sizes from the walls
-_RING_POINTS = 36
-_NEAR_WALL = 0.06  # an impact outside is drawn to within this many room sizes of a wall
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,33 +37,27 @@ class Solution:
 
 
 class FusedFit:
-    def __init__(self, room: shapely.Polygon, floor: Floor, *, learn_stretch: bool = True) -> None:
-        self._room, self._walls = room, room.exterior
+    def __init__(self, room: shapely.Polygon, floor: Floor, *, surveyed: bool = False) -> None:
+        self._room = room
+        self._surveyed = surveyed
         # Four sensors fit any stretch equally well.
-        self._learn_stretch = learn_stretch and len(floor.sensors_m) > 4
+        self._learn_stretch = not surveyed and len(floor.sensors_m) > 4
         shapely.prepare(room)
         self._grid_m = grid_in(room, _GRID_POINTS)
         self._cell_m = float(np.sqrt(room.area / len(self._grid_m)))
-        shares = np.arange(_RING_POINTS) / _RING_POINTS
-        rings = [room.buffer(max(1.0, away * floor.size_m)).exterior for away in _OUTSIDE_RINGS]
-        spots = [shapely.line_interpolate_point(ring, shares, normalized=True) for ring in rings]
-        self._outside_m = shapely.get_coordinates(np.concatenate(spots))
-        self._array = shapely.MultiPoint(floor.sensors_m).convex_hull
-        inner = self._array.buffer(-0.05 * floor.size_m)
-        self._array = self._array if inner.is_empty else inner
+        self._radii, self._surroundings = RadiusModel(floor), Surroundings(room, floor.size_m)
         self._learner = Learner(floor.size_m)
         self._use(floor)
 
     def _use(self, floor: Floor) -> None:
         self.floor = floor
         self._grid_ranges = floor.ranges(self._grid_m, np.arange(len(TRUST)))
-        self._outside_ranges = floor.plain_ranges(self._outside_m)[None]
         self._spread = float(self._grid_ranges[0].std(1).mean())
 
     def learn(self, solution: Solution) -> None:
         if len(solution.lesson.slopes) == 1:
             return  # one outlier-ridden time per sensor teaches more harm than good
-        if self._learner.add(solution.lesson):
+        if self._learner.add(solution.lesson) and not self._surveyed:
             floor = self._learner.refit(self.floor, self._grid_m, self._spread, self._learn_stretch)
             if floor is not self.floor:
                 self._use(floor)
@@ -73,7 +65,7 @@ class FusedFit:
     def solve(self, impact: Impact) -> Solution:
         evidence = gather(impact)
         rows, counts, weights = evidence.features, evidence.counts, evidence.weights
-        least = _LEAST_VARIANCE * self._spread**2
+        least = LEAST_VARIANCE * self._spread**2
         slopes, stiffness = self._expected_slopes(evidence, least)
         values = evidence.values / slopes[:, None]
         votes = TRUST[rows] * np.maximum(counts - 2 + (stiffness[:, 0] > 0), 0) / 2
@@ -108,44 +100,19 @@ class FusedFit:
         pooled = weights * precision[:, None]
         lesson = Lesson(position_m, slope * slopes, variances, evidence.values, pooled)
 
-        free = votes * IS_TIME[rows] * evidence.clarity + 1e-9
-        left, whole = (weights * np.square([residuals, values])).sum(-1)
-        unexplained = np.exp(
-            free @ np.log((left + 1e-18) / (whole + 1e-18) + _LEAST_VARIANCE) / free.sum()
-        )
-        gain = 0.0
-        if self._walls.distance(shapely.Point(position_m)) < _NEAR_WALL * self.floor.size_m:
-            inside = self._unexplained(self.floor.plain_ranges(zoom_m)[None], values, weights, free)
-            gain = inside / self._unexplained(self._outside_ranges, values, weights, free)
-        shared = (pooled * residuals / slope[:, None]).sum(0) / pooled.sum(0)
         sensors = float(precision @ counts / precision.sum())
+        shared = (pooled * residuals / slope[:, None]).sum(0) / pooled.sum(0)
         misfit_m = np.sqrt(np.average(shared**2, weights=pooled.sum(0))) * self.floor.size_m
-        radius_m = self._radius_m(position_m, deviation_m, misfit_m, sensors)
-        return Solution(position_m, radius_m, float(unexplained), gain, lesson)
+        stretch_doubt = self._learner.stretch_doubt(self.floor) if self._learn_stretch else 0.0
+        radius_m = self._radii.radius_m(position_m, deviation_m, misfit_m, sensors, stretch_doubt)
 
-    def _radius_m(
-        self, position_m: Floats, deviation_m: Floats, misfit_m: float, sensors: float
-    ) -> float:
-        """The posterior's spread, and allowances for errors that all features share.
-
-        The factors make the radius hold about nine simulated steps in ten, on many floors.
-        """
-        size_m = self.floor.size_m
-        parts_m = [1.75 * np.hypot(*deviation_m), 1.5 * misfit_m / np.sqrt(sensors), 0.016 * size_m]
-        # A fit has four unknowns, so with few sensors the floor's quirks leave little misfit.
-        scarcity = 1 + 0.35 * min(max(7 - sensors, 0), 3)
-        parts_m = [scarcity * part_m for part_m in parts_m]
-        # Beyond the outermost sensors, moving further out hardly changes the differences.
-        beyond_m = min(1.5 * self._array.distance(shapely.Point(position_m)), 0.05 * size_m)
-        if self.floor.corrections is None:
-            parts_m.append(beyond_m)
-        else:
-            unsurveyed_m = np.hypot(*(self.floor.corrections.centres_m - position_m).T).min()
-            parts_m += [0.4 * beyond_m, 0.25 * unsurveyed_m]
-        if self._learn_stretch:
-            youth = np.sqrt(1 + 20 / (self._learner.seen + 1))
-            parts_m.append(0.15 * np.hypot(*self.floor.stretch) * size_m * youth)
-        return float(np.linalg.norm(parts_m))
+        time_votes = votes * IS_TIME[rows] * evidence.clarity + 1e-9
+        left, whole = (weights * np.square([residuals, values])).sum(-1) + 1e-18
+        unexplained = np.exp(time_votes @ np.log(left / whole + LEAST_VARIANCE) / time_votes.sum())
+        gain = 0.0
+        if self._surroundings.touches(position_m):
+            gain = self._surroundings.gain(self.floor, zoom_m, values, weights, time_votes)
+        return Solution(position_m, radius_m, float(unexplained), gain / scarcity(sensors), lesson)
 
     def _expected_slopes(self, evidence: Evidence, least: float) -> tuple[Floats, Floats]:
         """What to divide each feature by to get ranges, and how firmly to hold it to that."""
@@ -162,12 +129,6 @@ class FusedFit:
         points_m = (low + high) / 2 + _ZOOM * (high - low) / 2 * (12 / 13)
         inside: Floats = points_m[shapely.contains_xy(self._room, points_m)]
         return inside if len(inside) > 8 else self._grid_m
-
-    @staticmethod
-    def _unexplained(ranges: Floats, values: Floats, weights: Floats, votes: Floats) -> float:
-        sums = line_sums(ranges, values, weights)
-        shares = misfit(sums, 0.0) / (sums[0] + 1e-18) + _LEAST_VARIANCE
-        return float(np.exp((votes @ np.log(shares)).min() / votes.sum()))
 
 
 def _mean_and_deviation(points_m: Floats, log_likelihood: Floats) -> tuple[Floats, Floats]:

@@ -19,8 +19,8 @@ _REFIT_AT = (4, 6, 9, 13, 18, 24, 32, 48, 64, 96)
 _REFIT_EVERY = 128
 _SLOPE_SCATTER = 0.08  # least relative change from step to step
 _STRETCH_PRIOR = 0.2
-_STRETCH_STEP = 0.2
-_FIRM = 0.04  # relative scatter of the slope of all features pooled
+_STRETCH_STEP = 0.14
+_FIRM = 0.06  # relative scatter of the slope of all features pooled
 _FINEST = 0.04  # the grid's own error, as a share of the spread of ranges
 _STRETCH_LIMIT = 0.9
 _SCALE_STEP = 1.13
@@ -55,17 +55,21 @@ class Learner:
     def __init__(self, size_m: float) -> None:
         self._cell_m = size_m / _CELLS_ACROSS
         self._lessons: dict[tuple[int, ...], Lesson] = {}
-        self.seen = 0
+        self._seen = 0
         self.habits: Habits | None = None
 
     def add(self, lesson: Lesson) -> bool:
         """Returns whether it is time to refit the stretch."""
         self._lessons[tuple((lesson.position_m // self._cell_m).astype(int).tolist())] = lesson
-        self.seen += 1
-        if self.seen < 24 or self.seen % 8 == 0:
+        self._seen += 1
+        if self._seen < 24 or self._seen % 8 == 0:
             self._summarize()
-        due = self.seen in _REFIT_AT or self.seen % _REFIT_EVERY == 0
+        due = self._seen in _REFIT_AT or self._seen % _REFIT_EVERY == 0
         return due and len(self._lessons) >= 4 and self.habits is not None
+
+    def stretch_doubt(self, floor: Floor) -> float:
+        """How wrong the learnt stretch may be: more if it is large, or has few steps behind it."""
+        return float(0.15 * np.hypot(*floor.stretch) * np.sqrt(1 + 20 / (self._seen + 1)))
 
     def _summarize(self) -> None:
         if len(self._lessons) < _FEWEST:

@@ -33,18 +33,18 @@ class Locator:
         self.method = site.locate.method
         self._room = room = site.room.polygon
         self._ignored = shapely.union_all([zone.polygon for zone in site.zones_of("ignore")])
-        self._radius_scale, learn_stretch = 1.0, True
+        self._radius_scale, surveyed = 1.0, False
         floor = Floor(site.sensors_m, float(np.sqrt(room.area)))
         calibration = None
         if site.locate.calibration is not None:
             calibration = load_calibration(site.locate.calibration, site)
             if self.method == "fused":
-                floor, learn_stretch = calibration.floor_for(site), calibration.floor is None
+                floor, surveyed = calibration.floor_for(site), calibration.floor is not None
                 self._radius_scale = calibration.radius_scale
         self._subject = (site.room, site.sensors, self.method, calibration)
         self.regions = RegionTable(room, floor.sensors_m)
         if self.method == "fused":
-            self._fused = FusedFit(room, floor, learn_stretch=learn_stretch)
+            self._fused = FusedFit(room, floor, surveyed=surveyed)
         elif self.method == "hyperbolic":
             points_m = grid_in(room, _HYPERBOLIC_POINTS)
             self._hyperbolic = HyperbolicSearch(points_m, site.sensors_m, site.locate.speed_m_s)

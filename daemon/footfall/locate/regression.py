@@ -6,6 +6,7 @@ from footfall.arrays import Floats
 from footfall.locate.evidence import centred
 
 TAIL_DEGREES = 3.0  # of Student's t
+LEAST_VARIANCE = 0.01  # of the variance of the ranges; no floor fits a line better
 
 
 def line_sums(ranges: Floats, values: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
