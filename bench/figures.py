@@ -1,0 +1,62 @@
+"""Draws docs/images/method.png from one simulated step."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import signal
+
+from footfall.detect.features import NAMES
+from footfall.geometry import bisectors
+from footfall.locate.locator import Locator
+from footfall.messages import Step
+from footfall.site_file import load_site
+from footfall_tools.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
+from footfall_tools.sim.recording import Conditions, simulate
+from footfall_tools.sim.walks import Footfall
+from footfall_tools.sources import impacts_in
+from rigs.scenes import with_method
+
+ROOT = Path(__file__).parents[1]
+HEEL = Footfall(0.5, 0.95, 0.75)
+
+
+def main() -> None:
+    site = load_site(ROOT / "config/paper.toml")
+    block = next(simulate(site, [HEEL], 1, Conditions()))
+    impact = next(impacts_in(iter([block]), site.channels, with_features=True))
+    assert impact.features is not None
+    apart_m = np.hypot(*(site.sensors_m - (HEEL.x, HEEL.y)).T)
+    figure = new_figure(12, 4.6)
+    waves, lines, plan = figure.subplots(1, 3)
+
+    band = signal.butter(2, (100, 1000), "bandpass", fs=block.rate_hz, output="sos")
+    times_ms = (np.arange(len(block.samples)) / block.rate_hz - HEEL.t) * 1e3
+    for wave, distance_m in zip(signal.sosfilt(band, block.samples.T), apart_m, strict=True):
+        waves.plot(times_ms, distance_m + 0.2 * wave / np.abs(wave).max(), color=INK, lw=0.7)
+    waves.plot((impact.arrivals_s - HEEL.t) * 1e3, apart_m, "|", color=ACCENT, ms=14, mew=2)
+    waves.set(xlim=(-2, 14), xlabel="time (ms)", ylabel="distance from the step (m)")
+    waves.set_title("The wave changes as it travels")
+
+    for name in ("energy_100hz", "energy_200hz", "energy_800hz"):
+        values_ms = impact.features.values[NAMES.index(name)] * 1e3
+        dots = lines.plot(values_ms, apart_m, "o", label=name.replace("_", " at ")[:-2] + " Hz")
+        fitted_ms = np.polyval(np.polyfit(apart_m, values_ms, 1), apart_m)
+        lines.plot(fitted_ms, apart_m, color=dots[0].get_color(), lw=0.8)
+    lines.set(title="Each feature has a speed of its own", xlabel="time in the window (ms)")
+    lines.legend(loc="lower right")
+
+    for line_m in bisectors(site.room.polygon, site.sensors_m):
+        plan.plot(*np.transpose(line_m), color="lightgrey", lw=0.6)
+    draw_plan(plan, site)
+    plan.plot(HEEL.x, HEEL.y, "+", color=TRUE, ms=14, mew=2, label="true")
+    for method, style, colour in (("sign", "s", INK), ("fused", "o", ACCENT)):
+        step = Locator(with_method(site, method)).locate(impact)
+        assert isinstance(step, Step)
+        plan.plot(step.x, step.y, style, color=colour, ms=5, label=method)
+    plan.set_title("Regions, and the positions found")
+    plan.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    figure.savefig(ROOT / "docs/images/method.png")
+
+
+if __name__ == "__main__":
+    main()
