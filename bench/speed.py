@@ -10,6 +10,8 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +21,17 @@ import soundfile
 from footfall.arrays import Floats
 from footfall.config import Site
 from footfall.locate.locator import Locator
+from footfall.pipeline import Pipeline
+from footfall_drivers.recordings import ReadOptions, open_recording
+from footfall_tools.output import Printer
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.walks import wander
 from footfall_tools.sources import impacts_in
 from rigs.processes import FOOTFALL, Daemon, wait_until
 from rigs.pulse import Pulse
-from rigs.scenes import render, write_site
+from rigs.scenes import render, with_method, write_site
 
+METHODS = ("sign", "fused")
 RATE_HZ, WALK_S = 20_000, 60
 PIPE = f'[input]\ndriver = "pipe"\nrate_hz = {RATE_HZ}\nchannels = 9\nformat = "f32le"\n'
 Figure = tuple[str, float, float]  # name, value, most allowed
@@ -45,10 +51,9 @@ def memory_mb(daemon: Daemon) -> float:
     return float(sum(member.memory_info().rss for member in family(daemon)) / 1e6)
 
 
-def replay_cost(folder: Path, name: str, method: str) -> tuple[float, float]:
-    """CPU seconds and peak megabytes of the whole command."""
-    options = ["--config", str(folder / "site.toml"), "--method", method, "--json"]
-    command = [*FOOTFALL, "replay", str(folder / name), *options]
+def command_cost(folder: Path, name: str) -> tuple[float, float]:
+    """CPU seconds and peak megabytes of a whole `footfall replay`."""
+    command = [*FOOTFALL, "replay", str(folder / name), "-c", str(folder / "site.toml"), "--json"]
     child = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     peak_mb = 0.0
     while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
@@ -56,6 +61,20 @@ def replay_cost(folder: Path, name: str, method: str) -> tuple[float, float]:
         time.sleep(0.1)
     assert ended[1] == 0
     return ended[2].ru_utime + ended[2].ru_stime, peak_mb
+
+
+def minute_costs_s(site: Site, path: Path) -> Iterator[float]:
+    """Of reading, processing and printing each minute of a recording."""
+    printer, pipeline = Printer(as_json=True), Pipeline(site)
+    blocks = open_recording([path], ReadOptions()).blocks()
+    with Path(os.devnull).open("w", buffering=1) as sink:
+        while True:
+            start_s = time.process_time()
+            with redirect_stdout(sink):
+                for block in islice(blocks, WALK_S):
+                    for message in pipeline.process(block):
+                        printer.show(message)
+            yield time.process_time() - start_s
 
 
 def obspy_cost_s(samples: Floats) -> float:
@@ -72,21 +91,22 @@ def obspy_cost_s(samples: Floats) -> float:
 
 
 def replay(folder: Path) -> Iterator[Figure]:
-    samples = walk_samples(write_site(folder / "site.toml"))
-    long = np.tile(samples, (10, 1))
-    for name, part in (("start.wav", samples[:100]), ("short.wav", samples), ("long.wav", long)):
-        soundfile.write(folder / name, part, RATE_HZ, "PCM_24")
-    obspy_s, costs = [], []
-    jobs = [(name, method) for name in ("start.wav", "long.wav") for method in ("sign", "fused")]
-    for _ in range(5):  # the least of five, as other work on the machine only ever adds
-        obspy_s.append(sum(obspy_cost_s(samples) for _ in range(10)))  # it is slower all at once
-        costs.append([replay_cost(folder, *job) for job in [*jobs, ("short.wav", "fused")]])
-    cpu_s, peak_mb = np.min(costs, axis=0).T
-    yield "ObsPy, times real time", 10 * WALK_S / min(obspy_s), np.inf
-    yield "replay CPU over ObsPy's, sign", (cpu_s[2] - cpu_s[0]) / min(obspy_s), 1
-    yield "replay CPU over ObsPy's, fused", (cpu_s[3] - cpu_s[1]) / min(obspy_s), 2
-    yield "ten times as long: CPU ratio", cpu_s[3] / cpu_s[4], 10
-    yield "ten times as long: memory ratio", peak_mb[3] / peak_mb[4], 1.05
+    site = write_site(folder / "site.toml")
+    samples = walk_samples(site)
+    for name, minutes in (("short.wav", 3), ("long.wav", 30)):
+        with soundfile.SoundFile(folder / name, "w", RATE_HZ, 9, "PCM_24") as sound:
+            for _ in range(minutes):
+                sound.write(samples)
+    # Minute about, so that a machine whose speed wanders treats all three alike.
+    sign, fused = (minute_costs_s(with_method(site, m), folder / "long.wav") for m in METHODS)
+    obspy_cost_s(samples)  # its start-up
+    costs_s = np.sum([(obspy_cost_s(samples), next(sign), next(fused)) for _ in range(30)], 0)
+    yield "ObsPy, times real time", 30 * WALK_S / costs_s[0], np.inf
+    yield "replay CPU over ObsPy's, sign", costs_s[1] / costs_s[0], 1
+    yield "replay CPU over ObsPy's, fused", costs_s[2] / costs_s[0], 2
+    short, long = (command_cost(folder, name) for name in ("short.wav", "long.wav"))
+    yield "ten times as long: CPU ratio of the command", long[0] / short[0], 10
+    yield "ten times as long: memory ratio", long[1] / short[1], 1.05
 
 
 def locate(folder: Path) -> Iterator[Figure]:

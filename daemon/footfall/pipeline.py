@@ -127,8 +127,8 @@ class Pipeline:
 
 
 def select_channels(block: Block, channels: list[int]) -> Block:
-    if channels == list(range(len(channels))):
-        return replace(block, samples=block.samples[:, : len(channels)])
+    if channels == list(range(block.samples.shape[1])):
+        return block
     return replace(block, samples=np.take(block.samples, channels, axis=1))
 
 

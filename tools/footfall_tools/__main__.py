@@ -10,6 +10,9 @@ def main() -> None:
     # The matrices are small: more threads would only spin. This must precede NumPy's import.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # Freeing one large block teaches glibc to keep smaller ones. Otherwise it hands each block's
+    # arrays back to the kernel, and page faults take a quarter of a replay's time.
+    bytes(4 << 20)
     from footfall_tools.cli.app import app
 
     sys.stdout.reconfigure(errors="replace", line_buffering=True)  # type: ignore[union-attr]

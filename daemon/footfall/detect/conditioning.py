@@ -36,6 +36,7 @@ class Conditioner:
         self.wide = History(channels, self.count(_KEEP_S))
         self.strides = (self.count(0.001), 1)
         """Work samples to each sample of a band. The low band needs only about 1 kHz."""
+        self._box = np.full(self.strides[LOW], 1 / self.strides[LOW])
         keeps = (self.count(_KEEP_LOW_S) // self.strides[LOW], self.count(_KEEP_S))
         self.bands = [History(channels, keep) for keep in keeps]
         self._filters = [
@@ -64,19 +65,17 @@ class Conditioner:
         if not count:
             return
         wide = self._decimate(count) - self._offset
+        wide += 1e-100  # or in digital silence the filters decay into slow denormals
         self.wide.append(wide)
         self._filter(HIGH, wide)
         stride = self.strides[LOW]
         ready = self.wide.span(self.bands[LOW].end * stride, self.wide.end // stride * stride)
         if ready.size:
-            self._filter(
-                LOW, ready.reshape(self.channels, -1, stride) @ np.full(stride, 1 / stride)
-            )
+            self._filter(LOW, ready.reshape(self.channels, -1, stride) @ self._box)
 
     def _filter(self, band: int, wave: Floats) -> None:
-        filtered, state = signal.lfilter(*self._filters[band], wave, zi=self._states[band])
-        state[np.abs(state) < 1e-100] = 0  # silence must not decay into slow denormals
-        self._states[band] = state
+        state = self._states[band]
+        filtered, self._states[band] = signal.lfilter(*self._filters[band], wave, zi=state)
         self.bands[band].append(filtered)
 
     def _decimate(self, count: int) -> Floats:

@@ -125,17 +125,18 @@ class _Stretch:
         assert heel is not None
         index = (frame + 1) * self._trigger.hop
         t = self._time(index)
-        sure = self._trigger.grades.span(frame, frame + 6)[0] == SURE
-        if sure.any() and not sure[0]:
-            return int(sure.argmax())
+        grades = self._trigger.grades.span(frame, frame + 6)[0].tolist()
+        sure = grades[0] == SURE
+        if not sure and SURE in grades:
+            return int(grades.index(SURE))
         shadowed = t - heel.t < gait.SHADOW_S
         crowded = heel.picks is not None and t - heel.t < gait.TOE_S
-        if crowded and not sure[0]:
+        if crowded and not sure:
             return 1
         energy = gait.added_energy(self._trigger, frame)
         if shadowed and gait.is_too_soft(heel, t, energy):
             return _RETRY_FRAMES
-        if not sure[0] and not screening.stands_out(source, index):
+        if not sure and not screening.stands_out(source, index):
             return _RETRY_FRAMES
         picks = pick(source, index, crowded=crowded)
         stop = index + source.count(SEARCH_AFTER_S)

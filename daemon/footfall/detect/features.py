@@ -61,7 +61,7 @@ def measure(source: Conditioner, start: int) -> Features:
         -np.log(snr + 1e-9),
     ]
     shape = (len(NAMES), source.channels)
-    return Features(np.reshape(values, shape), np.tile(snr, 3).reshape(shape).astype(float))
+    return Features(np.reshape(values, shape), np.array([snr] * 3, float).reshape(shape))
 
 
 @lru_cache(maxsize=4)

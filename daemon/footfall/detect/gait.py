@@ -16,6 +16,7 @@ _CLEAR_OF_TOE = 0.8
 _TAIL_SHARE = 0.15
 _SAME_ARRIVALS = 0.45
 _SAME_LEVELS = 0.3
+_BEFORE_AND_AFTER = np.array([[1 / 3] * 3 + [0] * 8, [0] * 3 + [1 / 8] * 8])  # means of frames
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +32,7 @@ class Heel:
 def added_energy(trigger: Trigger, frame: int) -> Floats:
     """Per channel, how far the energy rose above the ringing that was there."""
     energy = trigger.energy[HIGH].span(frame - 5, frame + 6)
-    before, after = energy[:, :3].mean(1), energy[:, 3:].mean(1)
+    before, after = _BEFORE_AND_AFTER @ energy.T
     added: Floats = np.maximum(after - before, 0.1 * after) + 1e-150
     return added
 

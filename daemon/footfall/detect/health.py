@@ -21,7 +21,7 @@ _CHECKS_TO_CHANGE = 2
 def find_clipping(raw: Floats) -> Flags:
     """Which rows have a flat top or bottom. This needs no knowledge of the full scale."""
     top, bottom = raw.max(1, keepdims=True), raw.min(1, keepdims=True)
-    at_rail = np.count_nonzero((raw == top) | (raw == bottom), axis=1)
+    at_rail = ((raw == top) | (raw == bottom)).sum(1)
     clipped: Flags = (at_rail >= 4) & (top > bottom)[:, 0]
     for row in np.flatnonzero(clipped):
         # Coarse quantizing also flattens a peak, but leaves more samples just below it.

@@ -10,7 +10,7 @@ class History:
 
     def __init__(self, rows: int, keep: int) -> None:
         self._keep = keep
-        self._data = np.zeros((rows, 2 * keep))
+        self._data = np.zeros((rows, keep))
         self._origin = -keep
         self.end = 0
 
@@ -18,7 +18,7 @@ class History:
         count, used = columns.shape[1], self.end - self._origin
         if used + count > self._data.shape[1]:
             kept = self._data[:, used - self._keep : used]
-            if self._keep + count > self._data.shape[1]:
+            if 2 * self._keep + count > self._data.shape[1]:
                 self._data = np.empty((len(kept), 2 * self._keep + count))
             self._data[:, : self._keep] = kept
             self._origin, used = self.end - self._keep, self._keep

@@ -32,8 +32,9 @@ class Picks:
 
 def noise_rms(lead_in: Floats, latest: int) -> Floats:
     """RMS along the last axis. If an earlier step is dying away, its end counts."""
-    power = np.square(lead_in)
-    rms: Floats = np.sqrt(np.minimum(power.mean(-1), 4 * power[..., -latest:].mean(-1)))
+    late = lead_in[..., -latest:]
+    power = np.vecdot(lead_in, lead_in) / lead_in.shape[-1]
+    rms: Floats = np.sqrt(np.minimum(power, np.vecdot(late, late) * (4 / latest)))
     return rms
 
 

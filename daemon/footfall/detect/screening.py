@@ -46,14 +46,14 @@ def is_click(source: Conditioner, trigger_index: int, heard: Flags) -> bool:
     A floor rings, and even a sharp knock takes time to cross it.
     """
     span = source.wide.span(trigger_index - source.count(0.02), trigger_index + source.count(0.03))
-    slope = np.abs(np.diff(span[heard]))
-    # The first steep edge, as a spike's rise and fall are equally steep.
-    edges = (slope > 0.5 * slope.max(1, keepdims=True)).argmax(1)
+    slope = np.abs(span[:, 1:] - span[:, :-1])[heard]
     apart = np.abs(np.arange(slope.shape[1]) - slope.argmax(1)[:, None])
     elsewhere = (slope * (apart > source.count(_CLICK_HALF_WIDTH_S))).max(1)
     lone = slope.max(1) > _CLICK_CONTRAST * elsewhere
     if not lone.any():
         return False
+    # The first steep edge, as a spike's rise and fall are equally steep.
+    edges = (slope > 0.5 * slope.max(1, keepdims=True)).argmax(1)
     together = int((np.abs(edges[lone, None] - edges[lone]) <= 1).sum(1).max())
     others = len(lone) - together
     return others < quorum(source.channels) or together >= max(others + 1, int(lone.sum()) - 1)
@@ -61,7 +61,7 @@ def is_click(source: Conditioner, trigger_index: int, heard: Flags) -> bool:
 
 def is_rounding(raw: Floats) -> Flags:
     """Which rows only flicker between a few counts, as a coarse converter does in the quiet."""
-    jumps = np.abs(np.diff(raw))
+    jumps = np.abs(raw[:, 1:] - raw[:, :-1])
     count = np.where(jumps > 0, jumps, np.inf).min(1)
     flickers: Flags = np.ptp(raw, axis=1) < 3.5 * count
     return flickers
@@ -70,8 +70,8 @@ def is_rounding(raw: Floats) -> Flags:
 def dies_at_once(trigger: Trigger, frame: int) -> bool:
     """Whether it is fading within the picker's window, so that nobody need wait to see."""
     energy = trigger.energy[HIGH].span(frame - 2, frame + EARLY_FRAMES)
-    share = (energy / (energy.max(1, keepdims=True) + 1e-150)).mean(0)
-    return bool(share[-3:].mean() < 0.3 * share[:-3].max())
+    share = (1 / (energy.max(1) + 1e-150) @ energy).tolist()
+    return bool(sum(share[-3:]) / 3 < 0.3 * max(share[:-3]))
 
 
 def dies_away(trigger: Trigger, frame: int) -> bool:

@@ -13,9 +13,10 @@ _GRADE_RATIOS = np.array([3.0, 10.0])  # noise reaches the first about once a se
 _SHORT_FRAMES = (4, 2)  # per band
 _RECENT_FRAMES = (15, 6)
 _GUARD_FRAMES = 1
-_LOOK_BACK_FRAMES = 20
-_BACKGROUND_S = 1.0
-_SETTLED_FRAMES = 10_000
+_BACKGROUND_LAG_FRAMES = 4
+_DECAY = 1 - FRAME_S  # a time constant of one second
+_SMOOTHING = np.array([1 - _DECAY]), np.array([1, -_DECAY])
+_SETTLED_FRAMES = 4000
 _KEEP_FRAMES = 300
 
 
@@ -35,8 +36,10 @@ class Trigger:
         self._source = source
         self.hop = round(FRAME_S / 0.001) * source.strides[LOW]
         self.energy = [History(source.channels, _KEEP_FRAMES) for _ in BANDS_HZ]
-        self._background = [History(source.channels, _LOOK_BACK_FRAMES) for _ in BANDS_HZ]
-        self._state = np.zeros((len(BANDS_HZ), source.channels, 1))
+        self._hops = [self.hop // stride for stride in source.strides]
+        self._boxes = [np.full(hop, 1 / hop) for hop in self._hops]
+        self._background = History(len(BANDS_HZ) * source.channels, _BACKGROUND_LAG_FRAMES)
+        self._state = np.zeros((len(BANDS_HZ) * source.channels, 1))
         self.grades = History(1, _KEEP_FRAMES)
 
     @property
@@ -48,33 +51,33 @@ class Trigger:
         first, stop = self.end, self._source.wide.end // self.hop
         if stop == first:
             return np.empty(0, int)
-        ratios = np.array([self._ratios(band, first, stop) for band in range(len(BANDS_HZ))])
+        now, before = np.empty((2, len(BANDS_HZ), self._source.channels, stop - first))
+        for band in range(len(BANDS_HZ)):
+            self._measure(band, first, now[band], before[band])
+        ratios = now / (np.maximum(before, self._follow_background(first, now)) + 1e-150)
         ratios.sort(axis=1)
         agreed = ratios[:, -quorum(self._source.channels)].max(0)
         grades = _GRADE_RATIOS.searchsorted(agreed)
         self.grades.append(grades[None].astype(float))
         return np.flatnonzero(grades) + first
 
-    def _ratios(self, band: int, first: int, stop: int) -> Floats:
-        count = stop - first
-        hop = self.hop // self._source.strides[band]
+    def _measure(self, band: int, first: int, now: Floats, before: Floats) -> None:
+        """Fill in the short-term energy of the new frames, and that of their recent past."""
+        count, hop = now.shape[1], self._hops[band]
+        stop, short, recent = first + count, _SHORT_FRAMES[band], _RECENT_FRAMES[band]
         frames = self._source.bands[band].span(first * hop, stop * hop).reshape(-1, count, hop)
-        self.energy[band].append(np.square(frames) @ np.full(hop, 1 / hop))
+        self.energy[band].append(np.square(frames) @ self._boxes[band])
+        total = self.energy[band].span(first - short - _GUARD_FRAMES - recent, stop).cumsum(1)
+        np.divide(total[:, -count:] - total[:, -count - short : -short], short, out=now)
+        np.divide(total[:, recent : recent + count] - total[:, :count], recent, out=before)
 
-        short, recent = _SHORT_FRAMES[band], _RECENT_FRAMES[band]
-        lag = short + _GUARD_FRAMES
-        total = self.energy[band].span(first - lag - recent, stop).cumsum(1)
-        now = (total[:, -count:] - total[:, -count - short : -short]) / short
-        before = (total[:, recent : recent + count] - total[:, :count]) / recent
-
+    def _follow_background(self, first: int, now: Floats) -> Floats:
+        stop = first + now.shape[-1]
         # Averaging the fourth root keeps steps from raising the background much.
-        decay = 1 - FRAME_S / _BACKGROUND_S
-        smooth, self._state[band] = signal.lfilter(
-            [1 - decay], [1, -decay], np.sqrt(np.sqrt(now)), zi=self._state[band]
-        )
+        roots = np.sqrt(np.sqrt(now)).reshape(len(self._state), -1)
+        smooth, self._state = signal.lfilter(*_SMOOTHING, roots, zi=self._state)
         if first < _SETTLED_FRAMES:
-            smooth /= 1 - decay ** np.arange(first + 1, stop + 1)
-        self._background[band].append(np.square(np.square(smooth)))
-        background = self._background[band].span(first - short, stop - short)
-        ratios: Floats = now / (np.maximum(before, background) + 1e-150)
-        return ratios
+            smooth /= 1 - _DECAY ** np.arange(first + 1, stop + 1)
+        self._background.append(np.square(np.square(smooth)))
+        lag = _BACKGROUND_LAG_FRAMES
+        return self._background.span(first - lag, stop - lag).reshape(now.shape)

@@ -102,7 +102,7 @@ class FusedFit:
 
         sensors = float(precision @ counts / precision.sum())
         shared = (pooled * residuals / slope[:, None]).sum(0) / pooled.sum(0)
-        misfit_m = np.sqrt(np.average(shared**2, weights=pooled.sum(0))) * self.floor.size_m
+        misfit_m = np.sqrt((pooled @ shared**2).sum() / pooled.sum()) * self.floor.size_m
         stretch_doubt = self._learner.stretch_doubt(self.floor) if self._learn_stretch else 0.0
         radius_m = self._radii.radius_m(position_m, deviation_m, misfit_m, sensors, stretch_doubt)
 

@@ -51,6 +51,8 @@ class Walker:
         blur_m2 += last.radius**2 / _RADIUS2_OVER_VARIANCE
         total, heading = restart, self.heading_m()
         for strides, chance in _STEPS_SINCE:
+            if abs(elapsed_s - strides * self.period_s) > 1:
+                continue
             timing = _bell(elapsed_s - strides * self.period_s, strides * 0.18**2)
             if self._beats:
                 jitter_s2 = strides * (0.05 * self.period_s) ** 2 * (1 + strides / self._beats)
