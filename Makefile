@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 MEASURE := OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python
 
-.PHONY: demo test lint bench accuracy
+.PHONY: demo test lint bench accuracy figures
 
 demo: $(VENV)/.has-all
 	$(BIN)/footfall demo
@@ -22,6 +22,9 @@ bench: $(VENV)/.has-bench
 
 accuracy: $(VENV)/.has-all
 	$(MEASURE) bench/accuracy.py
+
+figures: $(VENV)/.has-all
+	$(MEASURE) bench/figures.py
 
 $(VENV)/.has-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
