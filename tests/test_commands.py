@@ -78,6 +78,21 @@ def test_an_output_never_replaces_an_input(sim):
     assert "--force" in cli("simulate", "--output", sim, code=64).stderr
 
 
+def test_an_output_replaces_only_its_own_kind_and_only_when_whole(sim, tmp_path):
+    source = [sim / "recording.wav", "-c", sim / "site.toml"]
+    mine, table = tmp_path / "mine", tmp_path / "steps.csv"
+    mine.write_text("t,x,y\n")
+    cli("replay", *source, "--csv", mine, code=64)
+    cli("calibrate", *source, "--truth", sim / "truth.csv", "-o", mine, code=64)
+    assert mine.read_text() == "t,x,y\n"
+
+    for _ in range(2):
+        cli("replay", *source, "--csv", table)
+    soundfile.write(tmp_path / "nan.wav", np.full((9000, 9), np.nan), 8000, "FLOAT")
+    cli("replay", tmp_path / "nan.wav", *source[1:], "--csv", table, code=65)
+    assert len(table.read_text().splitlines()) == 9
+
+
 def test_init_asks_and_never_overwrites_unasked(tmp_path):
     cli("init", cwd=tmp_path, input="4,2 x 6\n5\n")
     site = load_site(tmp_path / "site.toml")

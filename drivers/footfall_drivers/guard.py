@@ -21,7 +21,7 @@ def main() -> int:
     try:
         child = os.posix_spawnp(command[0], command, os.environ, setsigdef=[signal.SIGPIPE])
     except OSError as error:
-        print(f"it cannot be started: {error.strerror}; check its name", file=sys.stderr)
+        print(f"It cannot be started: {error.strerror}. Check its name.", file=sys.stderr)
         return 127
     _thread.start_new_thread(_watch, (lifeline,))
     code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])

@@ -39,7 +39,9 @@ def find(sounddevice: Any, fragment: str | None) -> dict[str, Any]:
     if len(found) > 1:
         raise InputLostError(f"{fragment!r} fits several inputs: {names}. Lengthen input.device.")
     if not found:
-        missing = "is the default" if fragment is None else f"is named like {fragment!r}"
+        missing = (
+            "is set as the system's default" if fragment is None else f"is named like {fragment!r}"
+        )
         raise InputLostError(
             f"No audio input {missing}. Those present: {names}. "
             "Plug it in, close other programs that use it, or see footfall devices."

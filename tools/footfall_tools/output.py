@@ -46,14 +46,15 @@ class Printer:
                 return f"{place}  track {message.track}"
             case Event():
                 heard = sum(arrival is not None for arrival in message.arrivals)
+                text = f"heard on {heard} of {len(message.arrivals)} channels"
                 reason = message.reason.replace("_", " ")
-                return f"heard on {heard} of {len(message.arrivals)} channels ({reason})"
+                return text if message.reason == "no_site" else f"{text} ({reason})"
             case Track():
-                text = self._if_new(f"track {message.id}", f"{message.id} is {message.state}")
+                news = self._if_new(f"track {message.id}", f"{message.id} is {message.state}")
                 if message.state in ("left", "lost"):
                     del self._shown[f"track {message.id}"]
-                    return f"{message.id} has left" if message.state == "left" else text
-                return text
+                    return f"{message.id} has left" if message.state == "left" else news
+                return news
             case Zone():
                 text = f"{message.count} in {message.name} ({message.basis})"
                 return self._if_new(f"zone {message.name}", text)

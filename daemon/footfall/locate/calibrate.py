@@ -39,7 +39,7 @@ def calibrate(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome
     if len(impacts) < FEWEST_IMPACTS or len(spots) < FEWEST_SPOTS:
         raise DataError(
             f"Calibrating needs {FEWEST_IMPACTS} impacts at {FEWEST_SPOTS} different spots, and "
-            f"there are {len(impacts)} at {len(spots)}. Survey more of the room."
+            f"has {len(impacts)} impacts at {len(spots)} spots. Survey more of the room."
         )
     # Repeats at a spot share a fold, so that the error is that of spots not surveyed.
     folds = np.random.default_rng(0).permutation(len(spots))[spot_of.ravel()] % _FOLDS

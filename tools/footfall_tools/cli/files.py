@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from footfall.messages import Message, Step
+from footfall.storage import replacing
 from footfall_drivers.options import ReadOptions
 from footfall_tools.cli.options import (
     CalibrationFile,
@@ -31,6 +32,7 @@ from footfall_tools.output import Printer, warn
 
 Csv = Annotated[Path | None, typer.Option("--csv", help="Also write the steps to this table.")]
 _CSV_COLUMNS = ("t", "x", "y", "radius", "track", "method", "region", "hamming")
+_CSV_HEADER = ",".join(_CSV_COLUMNS)
 
 
 @reads_files
@@ -50,7 +52,7 @@ def replay(
 
     site = site_from(config, method, calibration, speed)
     if csv is not None:
-        check_output(csv, config, truth, *files)
+        check_output(csv, config, truth, *files, begins=_CSV_HEADER)
     messages = replayed(site, recorded_blocks(open_for(site, files, reading)))
     _report(messages, reading, as_json, csv, truth)
 
@@ -73,7 +75,7 @@ def locate(
 
     site = site_from(config, method, calibration, speed)
     if csv is not None:
-        check_output(csv, config, truth, arrivals)
+        check_output(csv, config, truth, arrivals, begins=_CSV_HEADER)
     pipeline, impacts = Pipeline(site), tabled_impacts(site, arrivals, reading)
     messages = (message for impact in impacts for message in pipeline.interpret(impact))
     _report(messages, reading, as_json, csv, truth)
@@ -92,9 +94,9 @@ def _report(
     true_steps = None if truth is None else read_truth(truth, reading)
     printer, steps, count = Printer(as_json=as_json), [], 0
     with ExitStack() as stack:
-        table = stack.enter_context(csv.open("w")) if csv else None
+        table = stack.enter_context(replacing(csv)) if csv else None
         if table:
-            print(*_CSV_COLUMNS, sep=",", file=table)
+            table.write(f"{_CSV_HEADER}\n".encode())
         for message in messages:
             if as_json or true_steps is None:
                 printer.show(message)
@@ -102,14 +104,15 @@ def _report(
                 count += 1
                 steps += [message] * (true_steps is not None)
                 if table:
-                    print(*(getattr(message, name) for name in _CSV_COLUMNS), sep=",", file=table)
+                    row = ",".join(str(getattr(message, name)) for name in _CSV_COLUMNS)
+                    table.write(f"{row}\n".encode())
     if true_steps is not None:
         result = score(true_steps, steps, ROUGH_MATCH_S)
         for pair in () if as_json else result.pairs:
             print(comparison_row(*pair))
         print(result.summary(), file=sys.stderr if as_json else sys.stdout)
     elif not as_json:
-        print(f"{count} steps." if count else "No steps. footfall doctor and inspect may show why.")
+        print(f"Steps: {count}" if count else "No steps. footfall doctor and inspect may show why.")
 
 
 @reads_files
@@ -123,7 +126,7 @@ def detect(reading: ReadOptions, files: Files, as_json: Json = False) -> None:
         printer.show(as_event(impact, "no_site"))
         count += 1
     if not as_json:
-        print(f"{count} impacts.")
+        print(f"Impacts: {count}")
 
 
 @reads_files
@@ -135,7 +138,9 @@ def inspect(
         float | None,
         typer.Option(min=0, callback=finite, help="Look at the impact nearest this time, in s."),
     ] = None,
-    output: Annotated[Path, typer.Option(help="A .png, .svg or .pdf.")] = Path("inspect.png"),
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .png, .svg or .pdf.")] = Path(
+        "inspect.png"
+    ),
     method: Method = None,
     calibration: CalibrationFile = None,
     truth: Truth = None,
@@ -150,8 +155,8 @@ def inspect(
     check_output(output, *files)
     check_picture(output)
     true_steps = None if truth is None else read_truth(truth, reading)
-    draw_inspection(output, open_for(site, files, reading), site, at, true_steps)
-    print(f"Wrote {output}")
+    caption = draw_inspection(output, open_for(site, files, reading), site, at, true_steps)
+    print(f"Wrote {output}: {caption}")
 
 
 def record(
@@ -163,6 +168,8 @@ def record(
     force: Force = False,
 ) -> None:
     """Record the live input. Floor sensors can pick up speech."""
+    import soundfile
+
     from footfall_tools import recorder
     from footfall_tools.sources import live_blocks
 
@@ -170,8 +177,12 @@ def record(
     check_output(output, config, site.input.path)
     refuse_overwrite(output, force=force)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    paths = []
     with suppress(KeyboardInterrupt), closing(live_blocks(site, persist=True)) as blocks:
         for path in recorder.record(blocks, output, seconds):
             if path != output:
                 warn("Samples were lost, so another file begins.")
             print(f"Recording to {path}. Ctrl-C stops.")
+            paths.append(path)
+    for path in paths:
+        print(f"Wrote {soundfile.info(path).duration:.1f} s to {path}")

@@ -115,9 +115,21 @@ def refuse_overwrite(path: Path, *, force: bool) -> None:
         raise UsageError(f"{path} exists. Choose another name, or add --force to overwrite it.")
 
 
-def check_output(path: Path, *inputs: Path | None) -> None:
-    """Before the work, so that none is wasted and no input is lost."""
+def check_output(path: Path, *inputs: Path | None, begins: str = "") -> None:
+    """Before the work, so that none is wasted and no file is lost.
+
+    An existing file is replaced only if it `begins` as an earlier output would.
+    """
     if not path.absolute().parent.is_dir() or path.is_dir():
         raise UsageError(f"{path} cannot be written. Name a file in a folder that exists.")
     if path.exists() and any(item and item.exists() and path.samefile(item) for item in inputs):
         raise UsageError(f"{path} is also an input. Choose another name for the output.")
+    if begins and path.exists() and not _is_earlier_output(path, begins.encode()):
+        raise UsageError(f"{path} holds something else. Choose another name, or delete it first.")
+
+
+def _is_earlier_output(path: Path, beginning: bytes) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(beginning)) in (b"", beginning)

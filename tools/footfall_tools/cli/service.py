@@ -1,12 +1,21 @@
 """Commands of the daemon itself."""
 
+import shutil
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from footfall.service.signals import Signals
-from footfall_tools.cli.options import CalibrationFile, Config, Method, Speed, site_from
+from footfall_tools.cli.options import (
+    CalibrationFile,
+    Config,
+    Method,
+    Speed,
+    check_output,
+    site_from,
+)
+from footfall_tools.output import warn
 
 
 def run(
@@ -38,6 +47,8 @@ def check(config: Config) -> None:
     regions = Locator(site).regions
     read_keys(site.publish)
     make_driver(site)
+    if site.input.command and not shutil.which(site.input.command[0]):
+        warn(f"input.command: {site.input.command[0]} is not installed here. Check its name.")
     print(
         f"{config} is in order: {len(site.sensors)} sensors in {site.room.polygon.area:.1f} m², "
         f"{len(regions)} regions, {len(site.zones)} zones.\n"
@@ -54,5 +65,6 @@ def keygen(
     """Make a CURVE key pair, for the daemon or for a client."""
     from footfall.keys import create_keys
 
+    check_output(Path(f"{name}.key"))
     public_path, secret_path = create_keys(name)
     print(f"Wrote {public_path}, to hand out, and {secret_path}, to keep.")

@@ -50,11 +50,14 @@ def init(
     if output.exists() and not force and sys.stdin.isatty():
         force = typer.confirm(f"{output} exists. Overwrite it?")
     refuse_overwrite(output, force=force)
-    size = size or typer.prompt("Room size in metres, like 3.6 x 5.4")
+    try:
+        size = size or typer.prompt("Room size in metres, like 3.6 x 5.4")
+        count = typer.prompt("Number of sensors", 9, type=int) if sensors is None else sensors
+    except typer.Abort:
+        raise UsageError("No answer was given. Use --size and --sensors instead.") from None
     if (found := _SIZE.fullmatch(size or "")) is None:
         raise UsageError(f"{size!r} is not a room size. Write it in metres, like 3.6x5.4.")
     width_m, length_m = (float(text.replace(",", ".")) for text in found.groups())
-    count = typer.prompt("Number of sensors", 9, type=int) if sensors is None else sensors
     if not MIN_SENSORS <= count <= MAX_SENSORS:
         raise UsageError(f"The limit is {MIN_SENSORS} to {MAX_SENSORS} sensors, not {count}.")
     try:
@@ -84,7 +87,9 @@ def layout(
         typer.Option(min=MIN_SENSORS, max=MAX_SENSORS, help="Propose places for so many sensors."),
     ] = None,
     walls: Annotated[bool, typer.Option("--walls", help="Propose places by walls only.")] = False,
-    output: Annotated[Path, typer.Option(help="A .png, .svg or .pdf.")] = Path("layout.png"),
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .png, .svg or .pdf.")] = Path(
+        "layout.png"
+    ),
 ) -> None:
     """Draw the regions and the expected error, or propose places for sensors."""
     from footfall_tools.plots.canvas import check_picture
@@ -93,6 +98,8 @@ def layout(
     from footfall_tools.setup.site_text import sensor_tables
     from footfall_tools.sim.study import mean_errors_m
 
+    if walls and propose is None:
+        raise UsageError("--walls shapes a proposal. Add --propose and a number of sensors.")
     site = site_from(config)
     check_output(output, config)
     check_picture(output)
@@ -173,7 +180,7 @@ def calibrate(
     from footfall_tools.sources import live_blocks
 
     site = site_from(config)
-    check_output(output, config, truth, *files or [])
+    check_output(output, config, truth, *files or [], begins="{")
     if files and truth:
         survey = survey_from_files(site, files, truth, reading)
     elif files or truth:

@@ -26,7 +26,8 @@ _SHOWN_HZ = (60.0, 900.0)
 
 def draw_inspection(
     path: Path, recording: Recording, site: Site | None, at_s: float | None, truth: Floats | None
-) -> None:
+) -> str:
+    """Returns what the picture shows, in words."""
     channels = site.channels if site else list(range(recording.channels))
     blocks = takewhile(lambda b: b.start_s < (at_s or 0) + _PLAN_S, recorded_blocks(recording))
     found = _impacts(blocks, site, channels)
@@ -54,6 +55,7 @@ def draw_inspection(
         steps = [s for s in found if isinstance(s, Step) and abs(s.t - t) < _PLAN_S]
         _draw_steps(axes["plan"], site, steps, chosen, truth)
     figure.savefig(path)
+    return _caption(chosen)
 
 
 def _impacts(blocks: Iterator[Block], site: Site | None, channels: list[int]) -> list[Step | Event]:
