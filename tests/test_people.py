@@ -94,6 +94,13 @@ def test_an_id_lasts_through_a_turn_a_missed_step_and_a_pause(flat):
     assert {step.track for step in steps_of(live_through(flat, walk, 35))} == {1}
 
 
+def test_an_id_lasts_while_another_walker_hides_its_steps(flat):
+    hidden = along([(0.4, 4.5), (5.6, 4.5)], 1.2)
+    del hidden[4:7]
+    walk = hidden + along([(0.4, 1.5), (5.6, 1.5), (4, 1.5)], 1)
+    assert {step.track for step in steps_of(live_through(flat, walk, 8))} == {1, 2}
+
+
 def test_a_broken_track_leaves_no_ghost(flat):
     walk = along([(0.5, 4), (3, 4)], 1) + along([(3, 1.5), (5.5, 3.5)], 3.9)
     messages = live_through(flat, walk, 12)

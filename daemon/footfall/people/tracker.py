@@ -9,6 +9,7 @@ from footfall.people.walker import LEFT, LOST, STILL, TENTATIVE, WALKING, Walker
 
 _CONFIRM_STEPS = 4
 _STOPPED_S = 2.0
+_MASKED_S = 3.3  # someone walking in step can hide several heels in a row
 _FORGET_TENTATIVE_S = 3.0
 _NEWCOMER_DENSITY, _ENTRANT_DENSITY = 2e-4, 3e-3
 _SAME_PERSON_M = 3.0
@@ -55,6 +56,7 @@ class Tracker:
 
     def advance(self, t: float) -> list[Track]:
         changes = []
+        busy = any(w.state == WALKING and t - w.walked_t < 1 for w in self.walkers)
         for walker in list(self.walkers):
             silent_s = t - (walker.steps[-1].t if walker.steps else walker.walked_t)
             if walker.state == TENTATIVE:
@@ -62,7 +64,7 @@ class Tracker:
                     self.walkers.remove(walker)
             elif t - walker.walked_t > self._hold_s:
                 changes += self._end(walker, LOST, t)
-            elif walker.steps and silent_s > _STOPPED_S:
+            elif walker.steps and silent_s > (_MASKED_S if busy else _STOPPED_S):
                 was_walking = walker.state == WALKING
                 if was_walking and self._doors.has_left(walker):
                     changes += self._end(walker, LEFT, t)

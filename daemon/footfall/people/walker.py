@@ -12,7 +12,13 @@ Point = tuple[float, float]
 TENTATIVE, WALKING, STILL, LEFT, LOST = "tentative", "walking", "still", "left", "lost"
 _USUAL_PERIOD_S, _USUAL_STRIDE_M = 0.58, 0.62
 _PERIODS_S = (0.3, 1.3)
-_STEPS_SINCE = ((1, 0.85), (2, 0.1), (3, 0.03))  # and how likely: some steps are missed
+_STEPS_SINCE = (
+    (1, 0.85),
+    (2, 0.1),
+    (3, 0.03),
+    (4, 0.02),
+    (5, 0.01),
+)  # and how likely: some steps are missed
 _STRAIGHT_ON = 0.75
 _STEADY_PACE = 0.9
 _RESTART_DENSITY, _RESTART_M = 0.02, 0.6
