@@ -10,7 +10,7 @@ from scipy import signal
 from footfall.messages import Event, Step
 from footfall.pipeline import Pipeline
 from footfall_drivers.block import Block
-from footfall_tools.sim.recording import Conditions
+from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.walks import Footfall
 from footfall_tools.sources import impacts_in, replayed
 from rigs.scenes import compare, process, render, steps_of, with_method
@@ -104,6 +104,16 @@ def test_a_very_hard_heel_is_no_click(site, walk):
 def test_an_eight_bit_converter_adds_no_steps(site, walk, samples):
     result = compare(walk, process(site, np.round(samples * 300)))
     assert (result.missed, result.extra) == (0, 0)
+
+
+def test_unmuting_the_input_is_no_event(quiet):
+    for muted in range(20_000, 40_000, 523):
+        assert impacts(np.concatenate([np.zeros((muted, 9)), quiet[:RATE]])) == []
+
+
+def test_ten_minutes_of_rumble_and_hum_are_no_event(site):
+    blocks = simulate(site, [], 600, Conditions(rate_hz=5000, seed=13))
+    assert list(impacts_in(blocks, site.channels)) == []
 
 
 def test_digital_silence_is_no_event(site):

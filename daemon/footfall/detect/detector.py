@@ -150,6 +150,9 @@ class _Stretch:
             return _RETRY_FRAMES
         if shadowed and gait.is_same_place(heel, t, picks.index, energy):
             return _RETRY_FRAMES
+        certain = screening.dies_at_once(self._trigger, frame)
+        if not (certain and sure) and screening.follows_silence(self._trigger, frame):
+            return _RETRY_FRAMES
 
         clipped = find_clipping(raw)
         usable = self._health.hear(t, picks.snr, clipped) & unmasked
@@ -164,7 +167,6 @@ class _Stretch:
         clear = heard & usable & ~clipped
         self._heel = gait.Heel(t, energy, picks.index, clear if clear.any() else heard)
         impact = Impact(self._origin_s + arrivals / source.rate_hz, clipped, measured)
-        certain = screening.dies_at_once(self._trigger, frame)
         self._waiting.append((impact, None if certain else frame))
         return _HOLD_FRAMES
 

@@ -8,6 +8,7 @@ from footfall.detect.trigger import Trigger, quorum
 
 EARLY_FRAMES = 10
 LATE_FRAMES = 60
+_UNMUTED_FRAMES = 270
 _CLICK_HALF_WIDTH_S = 0.0012
 _CLICK_CONTRAST = 2.5
 
@@ -72,6 +73,12 @@ def dies_at_once(trigger: Trigger, frame: int) -> bool:
     energy = trigger.energy[HIGH].span(frame - 2, frame + EARLY_FRAMES)
     share = (1 / (energy.max(1) + 1e-150) @ energy).tolist()
     return bool(sum(share[-3:]) / 3 < 0.3 * max(share[:-3]))
+
+
+def follows_silence(trigger: Trigger, frame: int) -> bool:
+    """Whether the input was muted within the last second, so that its noise is not yet known."""
+    energy = trigger.energy[HIGH].span(max(0, frame - _UNMUTED_FRAMES), frame + 1).sum(0)
+    return bool(energy.min() < 1e-12 * energy[-1])
 
 
 def dies_away(trigger: Trigger, frame: int) -> bool:

@@ -10,6 +10,7 @@ from footfall.detect.history import History
 FRAME_S = 0.004
 QUIET, FAINT, SURE = 0, 1, 2
 _GRADE_RATIOS = np.array([3.0, 10.0])  # noise reaches the first about once a second
+_SURE_LOW_RATIO = 30.0
 _SHORT_FRAMES = (4, 2)  # per band
 _RECENT_FRAMES = (15, 6)
 _GUARD_FRAMES = 1
@@ -56,8 +57,12 @@ class Trigger:
             self._measure(band, first, now[band], before[band])
         ratios = now / (np.maximum(before, self._follow_background(first, now)) + 1e-150)
         ratios.sort(axis=1)
-        agreed = ratios[:, -quorum(self._source.channels)].max(0)
-        grades = _GRADE_RATIOS.searchsorted(agreed)
+        agreed = ratios[:, -quorum(self._source.channels)]
+        if self._source.channels > 2:
+            # A floor mode swells on all sensors at once, so their agreeing proves little.
+            low = agreed[LOW]
+            np.minimum(low, _GRADE_RATIOS[1], out=low, where=low < _SURE_LOW_RATIO)
+        grades = _GRADE_RATIOS.searchsorted(agreed.max(0))
         self.grades.append(grades[None].astype(float))
         return np.flatnonzero(grades) + first
 
