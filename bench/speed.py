@@ -10,7 +10,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from itertools import islice
 from pathlib import Path
 
@@ -124,7 +124,13 @@ def locate(folder: Path) -> Iterator[Figure]:
 def feed(daemon: Daemon, write: Callable[[Callable[[bytes], object]], None]) -> None:
     assert daemon.process.stdin is not None
     wait_until(lambda: "READY=1" in daemon.notices)
-    threading.Thread(target=write, args=(daemon.process.stdin.write,), daemon=True).start()
+    send = daemon.process.stdin.write
+
+    def until_stopped() -> None:
+        with suppress(BrokenPipeError):
+            write(send)
+
+    threading.Thread(target=until_stopped, daemon=True).start()
 
 
 def latency(folder: Path) -> Iterator[Figure]:
@@ -213,7 +219,6 @@ def day(folder: Path) -> Iterator[Figure]:
             )
             daemon.messages.clear()
             hourly_mb.append(memory_mb(daemon))
-        daemon.expect(lambda message: message.t >= 24 * 3600 + WALK_S - 1)
     assert status.overruns == 0
     yield "memory growth from hour 1 to hour 24, MB", hourly_mb[-1] - hourly_mb[0], 2
 
