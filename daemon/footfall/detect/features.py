@@ -16,6 +16,7 @@ CENTRES_HZ = (50, 100, 200, 400, 800)
 BANDS = (*(f"{centre_hz}hz" for centre_hz in CENTRES_HZ), "wide")
 MEASURES = ("energy", "edge", "level")
 NAMES = tuple(f"{measure}_{band}" for measure in MEASURES for band in BANDS)
+IS_TIME = np.array([not name.startswith("level") for name in NAMES])
 WINDOW_S = 0.042
 _NOISE_S = 0.070
 _LATEST_NOISE_S = 0.015

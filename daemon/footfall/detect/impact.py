@@ -6,9 +6,7 @@ from typing import Self
 import numpy as np
 
 from footfall.arrays import Flags, Floats
-from footfall.detect.features import NAMES, Features
-
-_IS_TIME = np.array([not name.startswith("level") for name in NAMES])[:, None]
+from footfall.detect.features import IS_TIME, Features
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,5 +23,5 @@ class Impact:
     def without_delays(self, delays_s: Floats) -> Self:
         features = self.features
         if features is not None:
-            features = Features(features.values - _IS_TIME * delays_s, features.snr)
+            features = Features(features.values - IS_TIME[:, None] * delays_s, features.snr)
         return replace(self, arrivals_s=self.arrivals_s - delays_s, features=features)

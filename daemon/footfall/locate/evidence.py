@@ -9,7 +9,7 @@ from footfall.detect import features
 from footfall.detect.impact import Impact
 
 FEATURE_NAMES = ("pick", *features.NAMES)
-IS_TIME = np.array([not name.startswith("level") for name in FEATURE_NAMES])
+IS_TIME = np.array([True, *features.IS_TIME])
 # Short waves resolve finer, and hear fewer echoes before the direct wave has passed.
 _BAND_TRUST = [np.sqrt(centre_hz / 200) for centre_hz in features.CENTRES_HZ] + [1.2]
 TRUST = np.array([0.5, *_BAND_TRUST, *_BAND_TRUST, *np.multiply(_BAND_TRUST, 0.6)])

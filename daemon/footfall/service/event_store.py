@@ -14,7 +14,7 @@ from footfall.service.disk import Disk
 from footfall.storage import write_atomically
 from footfall_drivers.block import Block
 
-BEFORE_S, _AFTER_S = 0.6, 0.3
+_BEFORE_S, _AFTER_S = 0.6, 0.3
 _HISTORY_S = 1.5
 _OURS = re.compile(r"event-\d{8}T\d{6}\.\d{3}Z\.wav")
 
@@ -48,7 +48,7 @@ class EventStore:
         if not self._blocks:
             return
         first = self._blocks[0]
-        start = max(0, round((t - BEFORE_S) * first.rate_hz) - first.first_index)
+        start = max(0, round((t - _BEFORE_S) * first.rate_hz) - first.first_index)
         stop = round((t + _AFTER_S) * first.rate_hz) - first.first_index
         stamp = datetime.fromtimestamp(unix_s, UTC).strftime("%Y%m%dT%H%M%S.%f")[:-3]
         path = self._folder / f"event-{stamp}Z.wav"
