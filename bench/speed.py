@@ -11,7 +11,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout, suppress
-from itertools import islice
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,8 @@ from footfall.pipeline import Pipeline
 from footfall_drivers.recordings import ReadOptions, open_recording
 from footfall_tools.output import Printer
 from footfall_tools.sim.recording import Conditions, simulate
-from footfall_tools.sim.walks import wander
+from footfall_tools.sim.ringing import RingingFloor
+from footfall_tools.sim.walks import GAITS, wander
 from footfall_tools.sources import impacts_in
 from rigs.processes import FOOTFALL, Daemon, wait_until
 from rigs.pulse import Pulse
@@ -34,12 +36,21 @@ from rigs.scenes import render, with_method, write_site
 METHODS = ("sign", "fused")
 RATE_HZ, WALK_S = 20_000, 60
 PIPE = f'[input]\ndriver = "pipe"\nrate_hz = {RATE_HZ}\nchannels = 9\nformat = "f32le"\n'
+SHOES, RINGING = Conditions(), Conditions(RingingFloor(), snr_db=45)
+LATENCIES = {  # conditions, gait, most allowed
+    "shoes": (SHOES, "shoes", 100),
+    "socks": (Conditions(snr_db=22), "socks", 150),
+    "shoes, ringing floor": (RINGING, "shoes", 100),
+    "bare feet, ringing floor": (RINGING, "bare", 150),
+}
 Figure = tuple[str, float, float]  # name, value, most allowed
 
 
-def walk_samples(site: Site, seconds: float = WALK_S, rate_hz: int = RATE_HZ) -> Floats:
-    steps = wander(site.room.polygon, seconds, 1, seed=1)
-    return render(site, steps, seconds, Conditions(rate_hz=rate_hz))
+def walk_samples(
+    site: Site, seconds: float = WALK_S, conditions: Conditions = SHOES, gait: str = "shoes"
+) -> Floats:
+    steps = wander(site.room.polygon, seconds, 1, 1, GAITS[gait])
+    return render(site, steps, seconds, replace(conditions, heel_s=GAITS[gait].heel_s))
 
 
 def family(daemon: Daemon) -> list[psutil.Process]:
@@ -68,12 +79,14 @@ def minute_costs_s(site: Site, path: Path) -> Iterator[float]:
     printer, pipeline = Printer(as_json=True), Pipeline(site)
     blocks = open_recording([path], ReadOptions()).blocks()
     with Path(os.devnull).open("w", buffering=1) as sink:
-        while True:
+        for minute in count(1):
             start_s = time.process_time()
             with redirect_stdout(sink):
-                for block in islice(blocks, WALK_S):
+                for block in blocks:
                     for message in pipeline.process(block):
                         printer.show(message)
+                    if block.end_s >= minute * WALK_S:
+                        break
             yield time.process_time() - start_s
 
 
@@ -134,9 +147,16 @@ def feed(daemon: Daemon, write: Callable[[Callable[[bytes], object]], None]) -> 
 
 
 def latency(folder: Path) -> Iterator[Figure]:
+    for name, (conditions, gait, most_ms) in LATENCIES.items():
+        delays_ms = 1e3 * np.array(pipe_delays_s(folder, conditions, gait))
+        yield f"heel to subscriber, {name}, p99, ms", float(np.percentile(delays_ms, 99)), most_ms
+        yield "  the first step of the walk, ms", float(delays_ms[0]), np.inf
+
+
+def pipe_delays_s(folder: Path, conditions: Conditions, gait: str) -> list[float]:
     """From when the heel's sample would have been taken. It is delivered in 20 ms periods."""
     site = write_site(folder / "site.toml", PIPE)
-    periods = np.tile(walk_samples(site), (2, 1)).reshape(-1, RATE_HZ // 50, 9)
+    periods = walk_samples(site, 2 * WALK_S, conditions, gait).reshape(-1, RATE_HZ // 50, 9)
     origin_s = [0.0]
 
     def write(send: Callable[[bytes], object]) -> None:
@@ -151,11 +171,11 @@ def latency(folder: Path) -> Iterator[Figure]:
         while (step := daemon.expect_step()).t < 2 * WALK_S - 2:
             delays_s.append(time.monotonic() - origin_s[0] - step.t)
         daemon.expect(lambda message: message.t >= 2 * WALK_S)
-    yield "heel to subscriber by pipe, p99, ms", float(np.percentile(delays_s, 99)) * 1e3, 100
+    return delays_s
 
 
 def through_pulse(folder: Path, site: Site, rate_hz: int, seconds: int) -> dict[str, float]:
-    walk_samples(site, seconds + 2, rate_hz).tofile(folder / "walk.raw")
+    walk_samples(site, seconds + 2, Conditions(rate_hz=rate_hz)).tofile(folder / "walk.raw")
     with Pulse(len(site.sensors), rate_hz) as pulse:
         pulse.start()
         start_s = time.monotonic()

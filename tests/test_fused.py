@@ -7,13 +7,15 @@ from hypothesis import strategies as st
 from footfall.config import Site
 from footfall.detect.impact import Impact
 from footfall.geometry import distances_m
+from footfall.locate.evenness import Evenness
 from footfall.locate.locator import Locator
 from footfall.messages import Event, Step
 from footfall_tools.setup.placement import propose, regular_grid
 from footfall_tools.sim.plate import Plate
 from footfall_tools.sim.recording import Conditions
+from footfall_tools.sim.ringing import RingingFloor
 from footfall_tools.sim.study import mean_errors_m
-from footfall_tools.sim.walks import Footfall, wander
+from footfall_tools.sim.walks import GAITS, Footfall, wander
 from rigs.scenes import compare, process, render, steps_of, with_method, write_site
 
 ELL = [[0, 0], [6, 0], [6, 2], [2, 2], [2, 6], [0, 6]]
@@ -74,7 +76,7 @@ def test_any_arrivals_give_a_step_inside_the_room_or_an_event(ell_locator, times
         assert shapely.intersects_xy(shapely.Polygon(ELL), found.x, found.y)
         assert 0 < found.radius < 20
     else:
-        assert found.reason in ("too_few_picks", "no_fit", "outside")
+        assert found.reason in ("too_few_picks", "no_fit", "outside", "toe")
 
 
 def test_arrivals_that_fit_nowhere_are_an_event(site):
@@ -95,3 +97,52 @@ def test_proposed_layout_beats_a_regular_grid(site):
     proposed, regular = (mean_errors_m(room, sensors_m) for sensors_m in layouts)
     assert proposed[0] < 0.9 * regular[0]
     assert proposed[1] < regular[1]
+
+
+def zigzag(count, error_m, period_s=0.55, seed=0):
+    """Steps of 0.65 m that turn a corner at every fifth, as a locator would place them."""
+    rng = np.random.default_rng(seed)
+    turns = np.exp(1j * np.repeat(rng.uniform(0, 6.3, count), 5)[:count])
+    path = np.cumsum(turns * rng.normal(0.65, 0.04, count))
+    found = np.c_[path.real, path.imag] + rng.normal(0, error_m, (count, 2))
+    return [(period_s * index, tuple(spot)) for index, spot in enumerate(found)]
+
+
+def radius_after(steps, prior_m=0.0):
+    evenness = Evenness()
+    for step in steps:
+        evenness.add(*step)
+    return evenness.radius_m(prior_m)
+
+
+@pytest.mark.parametrize("error_m", [0.08, 0.15, 0.25])
+def test_uneven_steps_measure_the_error(error_m):
+    true_radius_m = 2.15 * error_m  # holds nine tenths of a normal error
+    assert 0.85 < radius_after(zigzag(100, error_m)) / true_radius_m < 1.7
+
+
+def test_even_steps_a_machine_and_two_walkers_add_no_radius():
+    assert radius_after(zigzag(100, 0), prior_m=0.2) < 0.05
+    machine = [(0.55 * index, (1 + 0.02 * (index % 3), 1)) for index in range(50)]
+    second = [(t + 0.27, (x + 1, y)) for t, (x, y) in zigzag(50, 0, seed=1)]
+    for steps in (machine, sorted(zigzag(50, 0) + second)):
+        assert radius_after(steps, prior_m=0.2) == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize("gait", ["shoes", "socks"])
+@pytest.mark.parametrize("kept", [range(9), (0, 2, 6, 8), (0, 2, 3, 5, 6, 8)], ids=len)
+def test_the_radius_is_honest_on_a_floor_that_echoes(site, kept, gait):
+    walk = wander(site.room.polygon, 50, 1, seed=9)
+    conditions = Conditions(RingingFloor(), 5000, 45, GAITS[gait].heel_s)
+    samples = render(site, walk, 50, conditions)
+    samples[:, [channel not in kept for channel in site.channels]] = 0  # the rest have failed
+    assert compare(walk, process(site, samples, 5000)).coverage >= 0.8
+
+
+def test_a_toe_that_passed_for_a_heel_is_known_by_its_place(site):
+    def impact(t, x, y):
+        return Impact(t + distances_m(np.array([[x, y]]), site.sensors_m)[0] / 1000)
+
+    locator = Locator(site)
+    found = [locator.locate(impact(*at)) for at in ((1, 1, 2), (1.2, 1.1, 2.1), (1.25, 2.5, 4))]
+    assert [getattr(message, "reason", None) for message in found] == [None, "toe", None]

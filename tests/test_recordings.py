@@ -216,7 +216,7 @@ def with_nan(path):
         (lambda path: path.write_text("Dear diary"), "is not audio"),
         (lambda path: soundfile.write(path, np.zeros((0, 9)), 20_000), "no samples"),
         (lambda path: soundfile.write(path, np.zeros((99, 2)), 20_000), "too few channels: 2"),
-        (lambda path: soundfile.write(path, np.zeros((99, 9)), 500), "outside the limit"),
+        (lambda path: soundfile.write(path, np.zeros((99, 9)), 400), "outside the limit"),
         (with_nan, "NaN, infinite or missing sample on channel 4 at 1.5000 s"),
     ],
 )
@@ -318,3 +318,25 @@ def test_damaged_files_give_samples_or_a_message(tmp_path, scene, form, data):
     with contextlib.suppress(DataError):
         blocks = open_recording([tmp_path / "x"], ReadOptions()).blocks()
         assert all(np.isfinite(block.samples).all() for block in blocks)
+
+
+@pytest.mark.parametrize("rate_hz", [250_000, 1_000_000, 6_250_000])
+def test_an_oscilloscopes_rate_is_decimated(tmp_path, rate_hz):
+    t = np.arange(rate_hz // 5)[:, None] / rate_hz
+    wanted = np.sin(2 * np.pi * 300 * t + np.arange(2))
+    decimated_hz = rate_hz / -(-rate_hz // 48_000)
+    interference = np.sin(2 * np.pi * (decimated_hz + 200) * t)
+    np.savez(tmp_path / "x.npz", samples=(wanted + interference).astype("f4"), fs=rate_hz)
+    recording = open_recording([tmp_path / "x.npz"], ReadOptions())
+    assert recording.rate_hz == decimated_hz
+    assert "is decimated to" in recording.warnings[0]
+    got = np.concatenate([block.samples for block in recording.blocks(0.013)])
+    times_s = (np.arange(recording.frames)[:, None] + 0.5) / decimated_hz
+    assert got == pytest.approx(np.sin(2 * np.pi * 300 * times_s + np.arange(2)), abs=0.012)
+
+
+@pytest.mark.parametrize("rate_hz", [400, 2e8])
+def test_a_rate_past_the_limits_is_refused(tmp_path, rate_hz):
+    np.save(tmp_path / "x.npy", np.zeros((1000, 2)))
+    with pytest.raises(DataError, match="limit of 500 Hz to 100 MHz"):
+        read(tmp_path / "x.npy", rate_hz=rate_hz)

@@ -217,3 +217,13 @@ def test_units_verify_and_are_hardened(needs, tmp_path, unit):
     ):
         done = subprocess.run(["systemd-analyze", *check, path], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
+
+
+def test_a_converter_at_500_hz_runs_live_and_is_mentioned_once(tmp_path, start, site, walk):
+    render(site, walk, 8, Conditions(rate_hz=500)).tofile(tmp_path / "walk.raw")
+    with (tmp_path / "walk.raw").open("rb") as source:
+        tables = '[input]\ndriver = "pipe"\nrate_hz = 500\nchannels = 9\nformat = "f32le"\n'
+        daemon = start(tables, stdin=source)
+        daemon.process.wait(20)
+    assert sum("positions are coarser" in line for line in daemon.logged) == 1
+    assert len(json.loads(next(tmp_path.glob("*.json")).read_text())["people"]) == 1

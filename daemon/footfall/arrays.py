@@ -8,3 +8,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]
+
+TINY = 1e-150
+"""Keeps a division or a logarithm finite in digital silence. Its square is still a float."""

@@ -41,13 +41,13 @@ class Child:
             fcntl.fcntl(self._output, fcntl.F_SETPIPE_SZ, READ_BYTES)
         self._complaints = b""
 
-    def read(self, timeout_s: float) -> tuple[bytes | None, bytes]:
+    def read(self, timeout_s: float, most: int = READ_BYTES) -> tuple[bytes | None, bytes]:
         """Standard output, None once it has ended; and what was newly said on standard error."""
         ready = select.select([self._output, self._errors], [], [], timeout_s)[0]
         said = os.read(self._errors.fileno(), 65536) if self._errors in ready else b""
         self._complaints = (self._complaints + said)[-_KEPT_COMPLAINT_BYTES:]
         if self._output in ready:
-            return os.read(self._output.fileno(), READ_BYTES) or None, said
+            return os.read(self._output.fileno(), most) or None, said
         ended = self._process.poll() is not None
         return None if ended else b"", said
 

@@ -10,6 +10,8 @@ from footfall_drivers.child import READ_BYTES, Child
 from footfall_drivers.driver import Chunk
 from footfall_drivers.errors import InputLostError, UnavailableError
 
+_LONGEST_READ_S = 1.0  # at a low rate, a full pipe holds more than the ring
+
 
 class PipeDriver:
     def __init__(
@@ -23,6 +25,7 @@ class PipeDriver:
         self.rate_hz = rate_hz
         self._source, self._channels, self._format = source, channels, sample_format
         self._frame_bytes = channels * pcm.SAMPLE_BYTES[sample_format]
+        self._read_bytes = min(READ_BYTES, round(_LONGEST_READ_S * rate_hz) * self._frame_bytes)
         self._framer = pcm.Framer(self._frame_bytes)
         self._child: Child | None = None
         self._fifo: int | None = None
@@ -58,7 +61,7 @@ class PipeDriver:
         return Chunk(pcm.decode(frames, self._format, self._channels), overrun)
 
     def _from_child(self, child: Child, timeout_s: float) -> bytes:
-        data, said = child.read(timeout_s)
+        data, said = child.read(timeout_s, self._read_bytes)
         self._overrun |= b"overrun!!!" in said  # arecord's only sign of it
         if data is None:
             assert isinstance(self._source, list)
@@ -70,7 +73,7 @@ class PipeDriver:
         descriptor = 0 if self._fifo is None else self._fifo
         if not select.select([descriptor], [], [], timeout_s)[0]:
             return b""
-        if data := os.read(descriptor, READ_BYTES):
+        if data := os.read(descriptor, self._read_bytes):
             return data
         if self._fifo is None:
             raise UnavailableError("Standard input has ended. Restart the program that feeds it.")

@@ -12,7 +12,7 @@ def main() -> None:
         os.environ.setdefault(name, "1")
     # Freeing one large block teaches glibc to keep smaller ones. Otherwise it hands each block's
     # arrays back to the kernel, and page faults take a quarter of a replay's time.
-    bytes(4 << 20)
+    bytes(16 << 20)
     from footfall_tools.cli.app import app
 
     sys.stdout.reconfigure(errors="replace", line_buffering=True)  # type: ignore[union-attr]

@@ -6,10 +6,12 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import Self
 
-from footfall.messages import Event, Message, Status, Step, Track, Zone
+from footfall.detect.rejection import Rejected
+from footfall.messages import VERSION, Event, Message, Status, Step, Track, Zone
 
 _PROGRESS_AFTER_S, _PROGRESS_EVERY_S, _LOGGED_EVERY_S = 1.0, 0.2, 5.0
 _CLEAR_LINE = "\r\x1b[K"
+_to_json = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
 
 def warn(text: str) -> None:
@@ -32,12 +34,25 @@ class Printer:
         self._clear = sys.stdout.isatty() and sys.stderr.isatty()
 
     def show(self, message: Message) -> None:
-        if self._clear:
-            print(end=_CLEAR_LINE, file=sys.stderr, flush=True)  # of any progress bar
+        self._clear_progress()
         if self._as_json:
-            print(json.dumps(message.to_map(), allow_nan=False))
+            print(_to_json(message.to_map()))
         elif (text := self._describe(message)) is not None:
             print(f"{message.t:9.3f} s  {message.type:6}  {text}")
+
+    def show_rejected(self, rejected: Rejected) -> None:
+        self._clear_progress()
+        t, reason, rise_db = round(rejected.t, 4), rejected.reason, round(rejected.rise_db, 1)
+        if self._as_json:
+            facts = {"reason": reason, "rise": rise_db, "channel": rejected.sensor}
+            print(_to_json({"v": VERSION, "type": "rejected", "t": t, **facts}))
+        else:
+            rise = f"up {rise_db:.0f} dB, most on channel {rejected.sensor}"
+            print(f"{t:9.3f} s  turned down ({reason}): {rejected.explanation}; {rise}")
+
+    def _clear_progress(self) -> None:
+        if self._clear:
+            print(end=_CLEAR_LINE, file=sys.stderr, flush=True)
 
     def _describe(self, message: Message) -> str | None:
         match message:

@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from footfall.config import Site
-from footfall.detect.detector import Detector
+from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
+from footfall.detect.waiting import Verdict
+from footfall.locate.locator import low_rate_note
 from footfall.messages import Message
-from footfall.pipeline import Pipeline, cut_at_seconds, select_channels
+from footfall.pipeline import Pipeline, select_channels
 from footfall.service.capture import Capture
 from footfall.service.inputs import make_driver
 from footfall_drivers.block import Block
@@ -24,6 +26,8 @@ def open_for(site: Site | None, paths: list[Path], options: ReadOptions) -> Reco
     recording = open_recording(paths, options)
     if site is not None:
         recording.require_channels(site.channels_needed)
+        if note := low_rate_note(recording.rate_hz):
+            warn(note)
     for warning in recording.warnings:
         warn(warning)
     return recording
@@ -70,12 +74,17 @@ def replayed(site: Site, blocks: Iterator[Block]) -> Iterator[Message]:
 def impacts_in(
     blocks: Iterator[Block], channels: list[int], *, with_features: bool = False
 ) -> Iterator[Impact]:
+    verdicts = verdicts_in(blocks, channels, with_features=with_features)
+    return (verdict for verdict in verdicts if isinstance(verdict, Impact))
+
+
+def verdicts_in(
+    blocks: Iterator[Block], channels: list[int], *, with_features: bool = False
+) -> Iterator[Verdict]:
     detector = Detector(len(channels), with_features=with_features)
     for block in blocks:
-        for piece, second in cut_at_seconds(select_channels(block, channels)):
-            yield from detector.push(piece)
-            if second is not None:
-                detector.check_health(second)
+        items = detector.push(select_channels(block, channels))
+        yield from (item for item in items if not isinstance(item, Second))
     yield from detector.flush()
 
 

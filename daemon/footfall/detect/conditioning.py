@@ -1,4 +1,4 @@
-"""Brings any input rate to about 5 kHz and splits it into the bands that detection uses."""
+"""Brings any input rate to about 5 kHz, or leaves a lower one, and splits it into bands."""
 
 from functools import lru_cache
 
@@ -9,19 +9,32 @@ from footfall.arrays import Floats
 from footfall.detect.history import History
 
 WORK_RATE_HZ = 5000.0
-BANDS_HZ = ((30.0, 150.0), (200.0, 1000.0))  # soft steps, heel strikes
-LOW, HIGH = 0, 1
+SLOW_RATE_HZ = 1000.0  # enough for the lower bands, at a fifth of the cost
+BANDS_HZ = ((25.0, 100.0), (100.0, 300.0), (200.0, 1000.0))  # bare feet, soft soles, hard heels
+LOW, MIDDLE, HIGH = range(3)
+_TOP_SHARE_OF_RATE = 0.45  # a converter's own filter leaves little above this
+_NARROWEST_BAND = 1.5  # top over bottom; a band cut narrower than this only rings
 _TAPS_PER_PHASE = 4
-_KEEP_RAW_S = 0.15
-_KEEP_S = 0.25
-_KEEP_LOW_S = 1.2
+_CUTOFF_SHARE = 0.6  # of half the work rate, so that so short a filter has fallen by then
+_KEEP_S = 0.2  # an onset is judged 50 ms late, and its windows reach 130 ms back
+_KEEP_RAW_S = 0.11
+_KEEP_LOW_S = 1.2  # the noise's pattern across the sensors is taken from a second of it
+_ABOVE_DENORMALS = 1e-100  # in digital silence, filters would decay into these slow numbers
 
 
-@lru_cache(maxsize=16)
-def band_pass(low_hz: float, high_hz: float, rate_hz: float) -> tuple[Floats, Floats]:
+def carries(band_hz: tuple[float, float], rate_hz: float) -> bool:
+    """Whether enough of the band lies under half the rate."""
+    return _TOP_SHARE_OF_RATE * rate_hz >= _NARROWEST_BAND * band_hz[0]
+
+
+def cut_to_rate(band_hz: tuple[float, float], rate_hz: float) -> tuple[float, float]:
+    return band_hz[0], min(band_hz[1], _TOP_SHARE_OF_RATE * rate_hz)
+
+
+@lru_cache(maxsize=32)
+def band_pass(band_hz: tuple[float, float], rate_hz: float) -> tuple[Floats, Floats]:
     """As one polynomial ratio, which is exact enough at the work rate and quicker than sections."""
-    edges_hz = (low_hz, min(high_hz, 0.42 * rate_hz))
-    numerator, denominator = signal.butter(2, edges_hz, "bandpass", fs=rate_hz)
+    numerator, denominator = signal.butter(2, cut_to_rate(band_hz, rate_hz), "bandpass", fs=rate_hz)
     return numerator, denominator
 
 
@@ -29,26 +42,26 @@ class Conditioner:
     """One unbroken stretch of input. Filter state carries across blocks."""
 
     def __init__(self, channels: int, input_rate_hz: float) -> None:
-        self.channels = channels
+        self.channels, self.input_rate_hz = channels, input_rate_hz
         self.factor = max(1, round(input_rate_hz / WORK_RATE_HZ))
         self.rate_hz = input_rate_hz / self.factor
         self.raw = History(channels, round(_KEEP_RAW_S * input_rate_hz))
         self.wide = History(channels, self.count(_KEEP_S))
-        self.strides = (self.count(0.001), 1)
-        """Work samples to each sample of a band. The low band needs only about 1 kHz."""
-        self._box = np.full(self.strides[LOW], 1 / self.strides[LOW])
-        keeps = (self.count(_KEEP_LOW_S) // self.strides[LOW], self.count(_KEEP_S))
-        self.bands = [History(channels, keep) for keep in keeps]
-        self._filters = [
-            band_pass(*band_hz, self.rate_hz / stride)
-            for band_hz, stride in zip(BANDS_HZ, self.strides, strict=True)
-        ]
+        slow = max(1, round(self.rate_hz / SLOW_RATE_HZ))
+        self.strides = (slow, slow, 1)[: sum(carries(band, self.rate_hz) for band in BANDS_HZ)]
+        """Work samples to each sample of a band, for the bands that the rate carries."""
+        self._box = np.full(slow, 1 / slow)
+        self.bands, self._filters = [], []
+        for band, stride in enumerate(self.strides):
+            keep = self.count(_KEEP_LOW_S if band == LOW else _KEEP_S) // stride
+            self.bands.append(History(channels, keep))
+            self._filters.append(band_pass(BANDS_HZ[band], self.rate_hz / stride))
         self._states = [np.zeros((channels, len(poles) - 1)) for _, poles in self._filters]
         self._offset: Floats | None = None
         self.delay_s = 0.0
         if self.factor > 1:
-            taps = signal.firwin(_TAPS_PER_PHASE * self.factor, 0.6 / self.factor)
-            self._phases = np.ascontiguousarray(taps.reshape(_TAPS_PER_PHASE, self.factor).T)
+            taps = signal.firwin(_TAPS_PER_PHASE * self.factor, _CUTOFF_SHARE / self.factor)
+            self._phases = taps.reshape(_TAPS_PER_PHASE, self.factor)
             self.delay_s = ((len(taps) - 1) / 2 - (self.factor - 1)) / input_rate_hz
 
     def count(self, seconds: float) -> int:
@@ -64,14 +77,18 @@ class Conditioner:
         count = self.raw.end // self.factor - self.wide.end
         if not count:
             return
-        wide = self._decimate(count) - self._offset
-        wide += 1e-100  # or in digital silence the filters decay into slow denormals
+        wide = self._decimate(count)
+        wide -= self._offset
+        wide += _ABOVE_DENORMALS
         self.wide.append(wide)
-        self._filter(HIGH, wide)
+        if len(self.bands) > HIGH:
+            self._filter(HIGH, wide)
         stride = self.strides[LOW]
         ready = self.wide.span(self.bands[LOW].end * stride, self.wide.end // stride * stride)
         if ready.size:
-            self._filter(LOW, ready.reshape(self.channels, -1, stride) @ self._box)
+            slow = ready.reshape(self.channels, -1, stride) @ self._box
+            self._filter(LOW, slow)
+            self._filter(MIDDLE, slow)
 
     def _filter(self, band: int, wave: Floats) -> None:
         state = self._states[band]
@@ -81,11 +98,11 @@ class Conditioner:
     def _decimate(self, count: int) -> Floats:
         first = self.wide.end
         if self.factor == 1:
-            return self.raw.span(first, first + count)
+            return self.raw.span(first, first + count).copy()
         lead = _TAPS_PER_PHASE - 1
         raw = self.raw.span((first - lead) * self.factor, (first + count) * self.factor)
-        parts = raw.reshape(self.channels, -1, self.factor) @ self._phases
-        total: Floats = parts[:, :count, 0] + parts[:, 1 : count + 1, 1]
+        parts = self._phases @ raw.reshape(self.channels, -1, self.factor).swapaxes(1, 2)
+        total: Floats = parts[:, 0, :count] + parts[:, 1, 1 : count + 1]
         for phase in range(2, _TAPS_PER_PHASE):
-            total += parts[:, phase : phase + count, phase]
+            total += parts[:, phase, phase : phase + count]
         return total

@@ -18,6 +18,7 @@ MEASURES = ("energy", "edge", "level")
 NAMES = tuple(f"{measure}_{band}" for measure in MEASURES for band in BANDS)
 IS_TIME = np.array([not name.startswith("level") for name in NAMES])
 WINDOW_S = 0.042
+_LEAD_S = 0.004  # a pick is a little late
 _NOISE_S = 0.070
 _LATEST_NOISE_S = 0.015
 _SETTLE_S = 0.022
@@ -37,8 +38,9 @@ class Features:
     snr: Floats
 
 
-def measure(source: Conditioner, start: int) -> Features:
-    """Measure the window that begins at `start`, just before the first arrival."""
+def measure(source: Conditioner, first_arrival: int, last: int) -> Features:
+    """Measure a window that begins just before the first arrival, and ends by `last`."""
+    start = min(first_arrival - source.count(_LEAD_S), last - source.count(WINDOW_S))
     settle, lead = source.count(_SETTLE_S), source.count(_SETTLE_S + _NOISE_S)
     slope = np.diff(source.wide.span(start - lead - 1, start + source.count(WINDOW_S)))
     slope /= np.abs(slope).max(1, keepdims=True) + 1e-150

@@ -5,30 +5,43 @@ from statistics import median
 
 import numpy as np
 
-from footfall.arrays import Flags, Floats
+from footfall.arrays import TINY, Flags, Floats
 
 OK, DEAD, NOISY, CLIPPING, STUCK = "ok", "dead", "noisy", "clipping", "stuck"
 USABLE = (OK, CLIPPING)  # clipping spoils a wave's peak, not its arrival
-_HEARS_SNR = 6.0
-_LOUD_SNR = 15.0
-_MISSES = 5
-_NOISY_RISE, _NOISY_AMONG = 4.0, 5
-_DEAD_FALL = 1 / 16
-_CLIPS, _CLIPS_AMONG, _CLIP_MEMORY_S = 3, 8, 60.0
-_CHECKS_TO_CHANGE = 2
+_DEAF_SNR, _HEARS_SNR, _LOUD_SNR = 4.5, 6.0, 15.0  # the peak of noise alone is about 3
+_FAIR_SHARE = 0.2  # of the typical SNR; a channel that hears less proves nothing of its level
+_MISSES = 5  # loud steps in a row; fewer happen at the far end of a room
+_NOISY_RISE, _NOISY_AMONG = 4.0, 5  # gains and places make sensors differ by less
+_DROWNED_RISE = 2.0  # with this much more noise, a deaf channel is noisy and not dead
+_DEAD_FALL = 1 / 16  # an open input still hisses
+_LEAST_SHARED_RISE = 0.2  # a building does not fall quieter than this, but most cables can
+_CLIPS, _CLIPS_AMONG, _CLIP_MEMORY_S = 3, 8, 60.0  # one stamp beside a sensor is no fault
+_CHECKS_TO_CHANGE = 2  # so that one odd second is not reported
+_AT_RAIL = 3  # samples; two can tie by chance
+_NEAR_RAIL = 0.05  # of the range
+_FEWEST_LEVELS = 32  # a wave with fewer is all flats
 
 
 def find_clipping(raw: Floats) -> Flags:
     """Which rows have a flat top or bottom. This needs no knowledge of the full scale."""
     top, bottom = raw.max(1, keepdims=True), raw.min(1, keepdims=True)
-    at_rail = ((raw == top) | (raw == bottom)).sum(1)
-    clipped: Flags = (at_rail >= 4) & (top > bottom)[:, 0]
-    for row in np.flatnonzero(clipped):
-        # Coarse quantizing also flattens a peak, but leaves more samples just below it.
-        margin = 0.05 * (top[row] - bottom[row])
-        near = np.count_nonzero((raw[row] > top[row] - margin) | (raw[row] < bottom[row] + margin))
-        clipped[row] = at_rail[row] > 0.5 * near and len(np.unique(raw[row])) > 32
+    clipped = np.zeros(len(raw), bool)
+    if np.count_nonzero((raw == top) | (raw == bottom)) <= 2 * len(raw):
+        return clipped
+    for rail in (top, bottom):
+        at_rail = (raw == rail).sum(1)
+        for row in np.flatnonzero(at_rail >= _AT_RAIL):
+            # Coarse quantizing also flattens a peak, but leaves more samples just below it.
+            near = np.abs(raw[row] - rail[row]) < _NEAR_RAIL * (top[row] - bottom[row])
+            if 2 * at_rail[row] > near.sum() and len(np.unique(raw[row])) > _fewest_levels(raw):
+                clipped[row] = True
     return clipped
+
+
+def _fewest_levels(raw: Floats) -> float:
+    """Less at a low rate, where a window has few samples."""
+    return min(_FEWEST_LEVELS, raw.shape[1] / 3)
 
 
 class Health:
@@ -56,20 +69,21 @@ class Health:
         """Take note of an impact. Returns the channels whose measures of it may be used."""
         hears = snr >= _HEARS_SNR
         loud = np.count_nonzero(snr >= _LOUD_SNR) > len(snr) / 2
-        self._misses = np.where(hears, 0, self._misses + (loud & (snr < _HEARS_SNR * 0.75)))
+        self._misses = np.where(hears, 0, self._misses + (loud & (snr < _DEAF_SNR)))
         self._clips.append((t, clipped))
-        self._has_heard |= hears & (snr > 0.2 * median(snr.tolist()))
-        for channel in np.flatnonzero(hears & ~self.usable):
+        self._has_heard |= hears & (snr > _FAIR_SHARE * median(snr.tolist()))
+        usable = self.usable
+        for channel in (hears & ~usable).nonzero()[0]:
             # Noise that comes and goes stays reported. A level that was only ever odd does not.
             if self.states[channel] != NOISY or not self._proven[channel]:
                 self.states[channel], self._noisy[:, channel] = OK, False
         self._proven |= hears
-        return self.usable | hears
+        return usable | hears
 
     def check(self, t: float, level: Floats, raw: Floats) -> None:
         """Call once a second with each channel's noise level and its latest raw samples."""
         flat = (raw == raw[:, :1]).all(1)
-        level = level + 1e-100
+        level = level + TINY
         # The lower level either side of the impact, as noise may come and go.
         self._trusted_level[self._has_heard] = np.minimum(level, self._level)[self._has_heard]
         self._level, self._has_heard = level, np.zeros(len(level), bool)
@@ -78,15 +92,16 @@ class Health:
             self._trusted_level[unknown] = median(level[~flat].tolist())
         rise = level / self._trusted_level
         if not flat.all():
-            rise /= max(median(rise[~flat].tolist()), 0.2)  # what all share is the building's
+            rise /= max(median(rise[~flat].tolist()), _LEAST_SHARED_RISE)  # the building's
         clips = sum(clipped for when, clipped in self._clips if t - when < _CLIP_MEMORY_S)
         clipping = find_clipping(raw) | (np.asarray(clips) >= _CLIPS)
-        self._noisy = np.vstack([self._noisy[1:], rise > _NOISY_RISE])
+        self._noisy = np.concatenate([self._noisy[1:], [rise > _NOISY_RISE]])
+        noisy = np.logical_or.reduce(self._noisy)
         for channel, state in enumerate(self.states):
             deaf = self._misses[channel] >= _MISSES
             if flat[channel]:
                 verdict = STUCK
-            elif self._noisy[:, channel].any() or (deaf and rise[channel] > 2):
+            elif noisy[channel] or (deaf and rise[channel] > _DROWNED_RISE):
                 verdict = NOISY
             elif rise[channel] < _DEAD_FALL or deaf:
                 verdict = DEAD

@@ -1,6 +1,7 @@
 """What the detector hands to the locator."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,18 +10,22 @@ from footfall.arrays import Flags, Floats
 from footfall.detect.features import IS_TIME, Features
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Impact:
     arrivals_s: Floats
     """Per sensor, since the stream's first sample; NaN where there is no pick."""
     clipped: Flags | None = None
     features: Features | None = None
+    rate_hz: float | None = None
+    """Of the samples that it was found in, if it was."""
 
-    @property
+    @cached_property
     def t(self) -> float:
         return float(np.fmin.reduce(self.arrivals_s))
 
     def without_delays(self, delays_s: Floats) -> Self:
+        if not delays_s.any():
+            return self
         features = self.features
         if features is not None:
             features = Features(features.values - IS_TIME[:, None] * delays_s, features.snr)

@@ -1,25 +1,31 @@
 """The paper's arrival time: where a channel first exceeds a multiple of its own noise."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
 
-from footfall.arrays import Floats
-from footfall.detect.conditioning import BANDS_HZ, HIGH, Conditioner, band_pass
+from footfall.arrays import TINY, Floats
+from footfall.detect.conditioning import BANDS_HZ, HIGH, Conditioner, band_pass, cut_to_rate
 from footfall.detect.crossing import first_crossing
 
 SEARCH_BEFORE_S = 0.028  # counted back from the trigger, which needs several sensors
 _CROWDED_BEFORE_S = 0.014  # further back lies the step before
-SEARCH_AFTER_S = 0.040
+SEARCH_AFTER_S = 0.040  # waves cross 20 m of concrete in this
 _NOISE_S = 0.060
 _LATEST_NOISE_S = 0.012
-_SETTLE_S = 0.020
+_LATEST_NOISE_MARGIN = 4.0  # in power, as so short a stretch is often quiet by chance
+_SETTLE_S = 0.020  # for a filter that starts afresh
 _SOFTER_BANDS_HZ = ((90.0, 500.0), (20.0, 200.0))
 _AMPLE_SNR = 8.0
+_HIGHEST_SNR = 1e6  # bounds it after digital silence
 _THRESHOLD_SIGMAS = 3.0
 _LOWEST_SHARE_OF_PEAK = 0.12  # or loud channels are picked on a forerunner that others miss
 _CROWDED_SHARE_OF_PEAK = 0.25  # above the toe of the step before
+_LOUDEST_VOTE = 4.0  # in thresholds squared, so that one sensor's spike does not speak for all
+_LOUD_SENSORS, _LOUD_SHARE = 0.8, 0.3  # the array is loud once either is at its threshold
+_LEEWAY_S = 0.002
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,53 +34,73 @@ class Picks:
     """Per channel, at the conditioner's rate; NaN where there is none."""
     snr: Floats
     """Peak over the noise's RMS."""
+    waves: Floats
+    """The band that was searched, in units of each channel's noise."""
+
+
+class _Band(NamedTuple):
+    """After the lead-in, in units of its noise."""
+
+    waves: Floats
+    envelopes: Floats
+    snr: Floats
+
+    @property
+    def typical_snr(self) -> float:
+        return float(sorted(self.snr.tolist())[(len(self.snr) - 1) // 2])
 
 
 def noise_rms(lead_in: Floats, latest: int) -> Floats:
     """RMS along the last axis. If an earlier step is dying away, its end counts."""
     late = lead_in[..., -latest:]
     power = np.vecdot(lead_in, lead_in) / lead_in.shape[-1]
-    rms: Floats = np.sqrt(np.minimum(power, np.vecdot(late, late) * (4 / latest)))
+    late_power = np.vecdot(late, late) * (_LATEST_NOISE_MARGIN / latest)
+    rms: Floats = np.sqrt(np.minimum(power, late_power))
     return rms
 
 
 def pick(source: Conditioner, trigger_index: int, *, crowded: bool) -> Picks:
-    """Pick in the highest band that the impact fills: its waves are the fastest and sharpest."""
+    """`crowded` says that another step has only just come."""
     start = trigger_index - source.count(_CROWDED_BEFORE_S if crowded else SEARCH_BEFORE_S)
-    first, stop = start - source.count(_NOISE_S), trigger_index + source.count(SEARCH_AFTER_S)
-    size, snr = _in_sigmas(source, source.bands[HIGH].span(first, stop), BANDS_HZ[HIGH])
-    for band_hz in _SOFTER_BANDS_HZ:
-        if _typical(snr) >= _AMPLE_SNR:
-            break
-        settle = source.count(_SETTLE_S)
-        wide = source.wide.span(first - settle, stop)
-        wave = signal.lfilter(*band_pass(*band_hz, source.rate_hz), wide - wide[:, :1])
-        softer_size, softer_snr = _in_sigmas(source, wave[:, settle:], band_hz)
-        if _typical(softer_snr) > _typical(snr):
-            size, snr = softer_size, softer_snr
-
-    # A crossing counts only once the array stays loud, which passes over stray peaks.
+    waves, size, snr = _best_band(source, start, trigger_index + source.count(SEARCH_AFTER_S))
     share = _CROWDED_SHARE_OF_PEAK if crowded else _LOWEST_SHARE_OF_PEAK
     thresholds = np.maximum(_THRESHOLD_SIGMAS, share * snr)
-    loudness = np.minimum(np.square(size / thresholds[:, None]), 4.0).mean(0)
-    drift = 2 * np.mean(thresholds**-2) + min(0.8 / len(size), 0.3)
-    quiet_until = max(0, int(np.cumsum(loudness - drift).argmin()) - source.count(0.002))
-    return Picks(start + quiet_until + first_crossing(size[:, quiet_until:], thresholds), snr)
+    first = max(0, quiet_until(size, thresholds) - source.count(_LEEWAY_S))
+    index = start + first + first_crossing(size[:, first:], thresholds)
+    return Picks(index, snr, waves)
 
 
-def _in_sigmas(
-    source: Conditioner, wave: Floats, band_hz: tuple[float, float]
-) -> tuple[Floats, Floats]:
-    """The envelope after the lead-in, and its peak, in units of the lead-in's noise."""
+def quiet_until(size: Floats, thresholds: Floats) -> int:
+    """The sample from which the array stays loud. Crossings before it are stray peaks."""
+    loudness = np.minimum(np.square(size / thresholds[:, None]), _LOUDEST_VOTE).sum(0)
+    drift = 2 * (thresholds**-2).sum() + min(_LOUD_SENSORS, _LOUD_SHARE * len(size))
+    return int((loudness - drift)[: loudness.argmax() + 1].cumsum().argmin())
+
+
+def _best_band(source: Conditioner, start: int, stop: int) -> _Band:
+    """The highest that the impact fills, as its waves are the fastest and sharpest."""
+    first, tried = start - source.count(_NOISE_S), []
+    if len(source.bands) > HIGH:
+        tried.append(_in_sigmas(source, source.bands[HIGH].span(first, stop), BANDS_HZ[HIGH]))
+    for band_hz in _SOFTER_BANDS_HZ:
+        if tried and tried[-1].typical_snr >= _AMPLE_SNR:
+            return tried[-1]
+        settle = source.count(_SETTLE_S)
+        wide = source.wide.span(first - settle, stop)
+        wave = signal.lfilter(*band_pass(band_hz, source.rate_hz), wide - wide[:, :1])
+        tried.append(_in_sigmas(source, wave[:, settle:], band_hz))
+    return max(tried, key=lambda band: band.typical_snr)
+
+
+def _in_sigmas(source: Conditioner, wave: Floats, band_hz: tuple[float, float]) -> _Band:
     # With the slope as the wave's other phase, a pick cannot slip by half a cycle.
-    radians = 2 * np.pi * np.sqrt(band_hz[0] * band_hz[1]) / source.rate_hz
+    low_hz, high_hz = cut_to_rate(band_hz, source.rate_hz)
+    radians = 2 * np.pi * (low_hz * high_hz) ** 0.5 / source.rate_hz
     slope = (wave[:, 2:] - wave[:, :-2]) / (2 * np.sin(radians))
     envelope = np.sqrt(np.square(wave[:, 1:-1]) + np.square(slope))
     lead = source.count(_NOISE_S) - 1
     peak = envelope[:, lead:].max(1)
-    noise = noise_rms(envelope[:, :lead], source.count(_LATEST_NOISE_S)) + 1e-6 * peak + 1e-150
-    return envelope[:, lead:] / noise[:, None], peak / noise
-
-
-def _typical(snr: Floats) -> float:
-    return float(np.sort(snr)[(len(snr) - 1) // 2])
+    noise = noise_rms(envelope[:, :lead], source.count(_LATEST_NOISE_S))
+    noise += peak / _HIGHEST_SNR + TINY
+    scale = 1 / noise[:, None]
+    return _Band(wave[:, lead + 1 : -1] * scale, envelope[:, lead:] * scale, peak / noise)

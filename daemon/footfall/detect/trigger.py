@@ -1,24 +1,29 @@
 """Finds the moments at which several sensors' energy jumps above its recent past."""
 
-import numpy as np
-from scipy import signal
+from dataclasses import dataclass
 
-from footfall.arrays import Floats, Indices
-from footfall.detect.conditioning import BANDS_HZ, LOW, Conditioner
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from footfall.arrays import TINY, Floats
+from footfall.detect.energy import Energy
 from footfall.detect.history import History
 
-FRAME_S = 0.004
-QUIET, FAINT, SURE = 0, 1, 2
-_GRADE_RATIOS = np.array([3.0, 10.0])  # noise reaches the first about once a second
-_SURE_LOW_RATIO = 30.0
-_SHORT_FRAMES = (4, 2)  # per band
-_RECENT_FRAMES = (15, 6)
-_GUARD_FRAMES = 1
-_BACKGROUND_LAG_FRAMES = 4
-_DECAY = 1 - FRAME_S  # a time constant of one second
-_SMOOTHING = np.array([1 - _DECAY]), np.array([1, -_DECAY])
-_SETTLED_FRAMES = 4000
-_KEEP_FRAMES = 300
+_NOW_S = 0.020  # half a cycle of the lowest band
+_GUARD_S = 0.004  # keeps a wave's forerunner out of its own past
+_PAST_S = 0.048  # short, so that it follows the last step's ringing down
+_BAND_WEIGHTS = np.array([0.8, 1.0, 1.2])  # a narrow band wavers more by chance
+LEAST_RISE_DB = 7.0  # noise reaches it every few seconds, and 99 real steps in 100 do
+_APART_S = 0.020  # of two peaks nearer than this, only the higher is an onset
+_UNSETTLED = np.array([10.0, 2.0, 1.0])  # the first moments show too little of slow waves' noise
+_BEGUN_SHARE = 0.5  # of the peak's decibels
+
+
+@dataclass(frozen=True, slots=True)
+class Onset:
+    frame: int
+    """The first in which enough sensors hear it."""
+    rise_db: float
 
 
 def quorum(channels: int) -> int:
@@ -26,63 +31,67 @@ def quorum(channels: int) -> int:
     return min(channels, 3 if channels > 4 else 2)
 
 
-class Trigger:
-    """Grades each 4 ms frame QUIET, FAINT or SURE.
+def rise_db(now: Floats, before: Floats, agreeing: int | None = None) -> Floats:
+    """How far the energy has risen on a quorum of sensors, in whichever bands it has.
 
-    Short-term energy is compared with the larger of two references. The last few tens of
-    milliseconds hold ringing and machines; the last second steadies the estimate in quiet.
+    Bands that have not risen count for nothing, so one that still rings hides no step.
     """
+    logs = np.log(np.maximum(now / (before + TINY), 1))
+    weights = np.square(_BAND_WEIGHTS[: len(now)] * 10 / np.log(10))
+    squares = (weights @ np.square(logs).reshape(len(now), -1)).reshape(now.shape[1:])
+    squares.sort(axis=0)
+    agreed: Floats = np.sqrt(squares[-(agreeing or quorum(len(squares)))])
+    return agreed
 
-    def __init__(self, source: Conditioner) -> None:
-        self._source = source
-        self.hop = round(FRAME_S / 0.001) * source.strides[LOW]
-        self.energy = [History(source.channels, _KEEP_FRAMES) for _ in BANDS_HZ]
-        self._hops = [self.hop // stride for stride in source.strides]
-        self._boxes = [np.full(hop, 1 / hop) for hop in self._hops]
-        self._background = History(len(BANDS_HZ) * source.channels, _BACKGROUND_LAG_FRAMES)
-        self._state = np.zeros((len(BANDS_HZ) * source.channels, 1))
-        self.grades = History(1, _KEEP_FRAMES)
+
+class Trigger:
+    def __init__(self, energy: Energy, first_frame: int, agreeing: int) -> None:
+        self._energy, self._judged, self._agreeing = energy, first_frame, agreeing
+        self._now, self._guard, self._past, self._apart = (
+            energy.frames(seconds) for seconds in (_NOW_S, _GUARD_S, _PAST_S, _APART_S)
+        )
+        self._settled = first_frame + self._now + self._guard + self._past
+        self._rises = History((), 3 * self._apart)
 
     @property
-    def end(self) -> int:
-        return self.grades.end
+    def is_rising(self) -> bool:
+        """Whether the latest frames may yet prove to hold an onset."""
+        end = self._rises.end
+        return bool(self._rises.span(end - self._apart, end).max() >= LEAST_RISE_DB)
 
-    def update(self) -> Indices:
-        """Grade the frames that have become complete. Returns those that are not QUIET."""
-        first, stop = self.end, self._source.wide.end // self.hop
-        if stop == first:
-            return np.empty(0, int)
-        now, before = np.empty((2, len(BANDS_HZ), self._source.channels, stop - first))
-        for band in range(len(BANDS_HZ)):
-            self._measure(band, first, now[band], before[band])
-        ratios = now / (np.maximum(before, self._follow_background(first, now)) + 1e-150)
-        ratios.sort(axis=1)
-        agreed = ratios[:, -quorum(self._source.channels)]
-        if self._source.channels > 2:
-            # A floor mode swells on all sensors at once, so their agreeing proves little.
-            low = agreed[LOW]
-            np.minimum(low, _GRADE_RATIOS[1], out=low, where=low < _SURE_LOW_RATIO)
-        grades = _GRADE_RATIOS.searchsorted(agreed.max(0))
-        self.grades.append(grades[None].astype(float))
-        return np.flatnonzero(grades) + first
+    def update(self) -> list[Onset]:
+        """The onsets among the frames that have become complete."""
+        first, stop = self._rises.end, self._energy.end
+        if stop > first:
+            self._rises.append(self._measure(first, stop))
+        return self._peaks(stop - self._apart)
 
-    def _measure(self, band: int, first: int, now: Floats, before: Floats) -> None:
-        """Fill in the short-term energy of the new frames, and that of their recent past."""
-        count, hop = now.shape[1], self._hops[band]
-        stop, short, recent = first + count, _SHORT_FRAMES[band], _RECENT_FRAMES[band]
-        frames = self._source.bands[band].span(first * hop, stop * hop).reshape(-1, count, hop)
-        self.energy[band].append(np.square(frames) @ self._boxes[band])
-        total = self.energy[band].span(first - short - _GUARD_FRAMES - recent, stop).cumsum(1)
-        np.divide(total[:, -count:] - total[:, -count - short : -short], short, out=now)
-        np.divide(total[:, recent : recent + count] - total[:, :count], recent, out=before)
+    def flush(self) -> list[Onset]:
+        self._rises.append(np.zeros(self._apart))
+        return self._peaks(self._rises.end - self._apart)
 
-    def _follow_background(self, first: int, now: Floats) -> Floats:
-        stop = first + now.shape[-1]
-        # Averaging the fourth root keeps steps from raising the background much.
-        roots = np.sqrt(np.sqrt(now)).reshape(len(self._state), -1)
-        smooth, self._state = signal.lfilter(*_SMOOTHING, roots, zi=self._state)
-        if first < _SETTLED_FRAMES:
-            smooth /= 1 - _DECAY ** np.arange(first + 1, stop + 1)
-        self._background.append(np.square(np.square(smooth)))
-        lag = _BACKGROUND_LAG_FRAMES
-        return self._background.span(first - lag, stop - lag).reshape(now.shape)
+    def _measure(self, first: int, stop: int) -> Floats:
+        count, lag = stop - first, self._now + self._guard
+        total = self._energy.span(first - lag - self._past, stop).cumsum(-1)
+        now = (total[..., -count:] - total[..., -count - self._now : -self._now]) / self._now
+        past = (total[..., self._past : self._past + count] - total[..., :count]) / self._past
+        before = np.maximum(past, self._energy.noise(first - lag, stop - lag))
+        if first < self._settled:
+            before[..., : self._settled - first] *= _UNSETTLED[: len(before), None, None]
+        return rise_db(now, before, self._agreeing)
+
+    def _peaks(self, stop: int) -> list[Onset]:
+        first, apart = self._judged, self._apart
+        if stop <= first:
+            return []
+        self._judged = stop
+        rises = self._rises.span(first - apart, stop + apart)
+        if rises.max() < LEAST_RISE_DB:
+            return []
+        highest = np.maximum(maximum_filter1d(rises, 2 * apart + 1), LEAST_RISE_DB)
+        onsets = []
+        for start in np.flatnonzero((rises == highest)[apart:-apart]).tolist():
+            climb = rises[start : start + apart + 1]
+            begun = int((climb >= _BEGUN_SHARE * climb[-1]).argmax())
+            onsets.append(Onset(first - apart + start + begun, float(climb[-1])))
+        return onsets

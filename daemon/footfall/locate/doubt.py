@@ -1,27 +1,51 @@
 """How far to trust a fused position: its radius, and whether it belongs outside the room."""
 
+from collections import deque
+from math import dist, hypot, sqrt
+from statistics import median
+
 import numpy as np
 import shapely
 
 from footfall.arrays import Floats
+from footfall.locate.evenness import Evenness
 from footfall.locate.floor import Floor
 from footfall.locate.regression import LEAST_VARIANCE, line_sums, misfit
+from footfall.locate.solution import Solution
+from footfall_drivers.limits import MIN_SENSORS
 
 _OUTSIDE_RINGS = (0.25, 0.5, 1.0)  # in room sizes from the walls
 _RING_POINTS = 36
 _NEAR_WALL = 0.06  # an impact outside is drawn to within this many room sizes of a wall
+_ENOUGH_SENSORS = 7  # a fit has four unknowns, so with fewer it hides the floor's quirks
+
+# Fitted so that the radius holds nine steps in ten on each of a hundred simulated floors, walks
+# and rates. The first group gives one fit's own spread, which a calibration rescales.
+_PER_DEVIATION, _PER_MISFIT, _PER_SIZE = 1.75, 1.2, 0.016
+_PER_MISSING_SENSOR = 0.35
+_PER_BEYOND, _MOST_BEYOND = 1.5, 0.05
+_SURVEYED_BEYOND, _PER_UNSURVEYED = 0.4, 0.25
+# The second adds what all steps on an unknown floor share, which no one fit can show.
+_SPREAD_SHARE = 0.35
+_PER_USUAL_MISFIT, _USUAL_SIZE_M = 2.6, 4.5
+_SCALE_PER_MISFIT, _SCALE_PER_MISSING = 1.3, 0.115
+_SKEW_PER_STRETCH, _SKEW_PER_MISSING = 0.26, 0.6
+_UNLEARNT_SKEW, _STEPS_TO_LEARN = 0.07, 10
+_UNWALKED_SIZES, _UNWALKED_PER_MISSING = 0.038, 0.5
+_REMEMBERED_MISFITS = 31
+
+
+def missing_sensors(sensors: float) -> float:
+    return min(max(_ENOUGH_SENSORS - sensors, 0), _ENOUGH_SENSORS - MIN_SENSORS - 1)
 
 
 def scarcity(sensors: float) -> float:
-    """A fit has four unknowns, so with few sensors it hides the floor's quirks. From 1 to 2."""
-    return 1 + 0.35 * min(max(7 - sensors, 0), 3)
+    """From 1 with enough sensors, to 2 with four."""
+    return 1 + _PER_MISSING_SENSOR * missing_sensors(sensors)
 
 
 class RadiusModel:
-    """The posterior's spread, and allowances for errors that all features share.
-
-    The factors make the radius hold about nine simulated steps in ten, on many floors.
-    """
+    """The posterior's spread, and allowances for errors that all features share."""
 
     def __init__(self, floor: Floor) -> None:
         self._size_m, self._corrections = floor.size_m, floor.corrections
@@ -38,16 +62,48 @@ class RadiusModel:
         stretch_doubt: float,
     ) -> float:
         size_m = self._size_m
-        parts_m = [1.75 * np.hypot(*deviation_m), 1.2 * misfit_m / np.sqrt(sensors), 0.016 * size_m]
+        parts_m = [
+            _PER_DEVIATION * hypot(*deviation_m),
+            _PER_MISFIT * misfit_m / sqrt(sensors),
+            _PER_SIZE * size_m,
+        ]
         parts_m = [scarcity(sensors) * part_m for part_m in parts_m]
         # Beyond the outermost sensors, moving further out hardly changes the differences.
-        beyond_m = min(1.5 * self._array.distance(shapely.Point(position_m)), 0.05 * size_m)
+        beyond_m = min(
+            _PER_BEYOND * self._array.distance(shapely.Point(position_m)), _MOST_BEYOND * size_m
+        )
         if self._corrections is None:
             parts_m += [beyond_m, stretch_doubt * size_m]
         else:
             unsurveyed_m = np.hypot(*(self._corrections.centres_m - position_m).T).min()
-            parts_m += [0.4 * beyond_m, 0.25 * unsurveyed_m]
-        return float(np.linalg.norm(parts_m))
+            parts_m += [_SURVEYED_BEYOND * beyond_m, _PER_UNSURVEYED * unsurveyed_m]
+        return hypot(*parts_m)
+
+
+class UnknownFloor:
+    """Widens a fit's radius by what has been seen of a floor that nobody has surveyed."""
+
+    def __init__(self, floor: Floor) -> None:
+        self._size_m, self._middle_m = floor.size_m, floor.sensors_m.mean(0).tolist()
+        self._misfits_m: deque[float] = deque(maxlen=_REMEMBERED_MISFITS)
+        self._seen = 0
+
+    def radius_m(self, solution: Solution, evenness: Evenness) -> float:
+        self._misfits_m.append(solution.clear_misfit_m)
+        self._seen += 1
+        misfit_m, size_m = median(self._misfits_m), self._size_m
+        missing = missing_sensors(solution.sensors)
+        # No wave speed is assumed, so the whole plan may be drawn too large or too small.
+        scale = _SCALE_PER_MISSING * missing + _SCALE_PER_MISFIT * misfit_m / size_m
+        # And more so one way than the other, until the stretch is learnt, and if it is mislearnt.
+        skew = (_SKEW_PER_STRETCH + _SKEW_PER_MISSING * missing) * solution.stretch
+        skew += _UNLEARNT_SKEW / (1 + self._seen / _STEPS_TO_LEARN)
+        return hypot(
+            _SPREAD_SHARE * solution.radius_m,
+            _PER_USUAL_MISFIT * misfit_m * sqrt(_USUAL_SIZE_M / size_m),
+            hypot(scale, skew) * dist(solution.position_m.tolist(), self._middle_m),
+            evenness.radius_m(_UNWALKED_SIZES * size_m * (1 + _UNWALKED_PER_MISSING * missing)),
+        )
 
 
 class Surroundings:

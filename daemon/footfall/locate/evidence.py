@@ -10,14 +10,17 @@ from footfall.detect.impact import Impact
 
 FEATURE_NAMES = ("pick", *features.NAMES)
 IS_TIME = np.array([True, *features.IS_TIME])
-# Short waves resolve finer, and hear fewer echoes before the direct wave has passed.
-_BAND_TRUST = [np.sqrt(centre_hz / 200) for centre_hz in features.CENTRES_HZ] + [1.2]
-TRUST = np.array([0.5, *_BAND_TRUST, *_BAND_TRUST, *np.multiply(_BAND_TRUST, 0.6)])
+# Short waves resolve finer, and hear fewer echoes before the direct wave has passed. The shortest
+# are bent by how each sensor is mounted.
+_BAND_TRUST = np.array([0.5, 0.8, 1.0, 1.4, 1.2, 1.2])
+_MEASURE_TRUST = (0.5, 1.0, 0.6)  # echoes move the energy's arrival and the level, but not the edge
+_PICK_TRUST = 0.7
+TRUST = np.array([_PICK_TRUST, *np.outer(_MEASURE_TRUST, _BAND_TRUST).ravel()])
 _NOISE_PEAK_SNR = 2.0
 _HALF_WEIGHT_SNR = 7.0
 _CLIPPED_WEIGHT = 0.3
 _STRAGGLER = 1.5
-_LATENESS = 0.3
+_LATENESS = 0.25
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from footfall.arrays import Floats
+from footfall.arrays import Flags, Floats, Indices
 from footfall.locate.evidence import IS_TIME, centred
 from footfall.locate.floor import Floor
 from footfall.locate.regression import line_sums, misfit
@@ -17,7 +17,9 @@ _CELLS_ACROSS = 7
 _FEWEST, _FEWEST_TO_RESCALE = 3, 8  # remembered steps
 _REFIT_AT = (4, 6, 9, 13, 18, 24, 32, 48, 64, 96)
 _REFIT_EVERY = 128
-_SLOPE_SCATTER = 0.08  # least relative change from step to step
+_SLOPE_SCATTER = 0.04  # least relative change from step to step
+_MAD_TO_DEVIATION = 1.5
+_FEW_LESSONS_VARIANCE = 0.3  # over their number squared
 _STRETCH_PRIOR = 0.2
 _STRETCH_STEP = 0.14
 _FIRM = 0.06  # relative scatter of the slope of all features pooled
@@ -29,7 +31,10 @@ _SLOPE_SCALES = _SCALE_STEP ** np.arange(-2.0, 3.0)
 
 @dataclass(frozen=True, slots=True)
 class Lesson:
-    """One located step. Slopes are in feature units per range, variances in range²."""
+    """One located step. Slopes are in feature units per range, variances in range².
+
+    Both are NaN for a feature that had no evidence.
+    """
 
     position_m: Floats
     slopes: Floats
@@ -44,6 +49,8 @@ class Habits:
     scatter: Floats
     """Of the slopes, relative."""
     variances: Floats
+    known: Flags
+    """Which features have been seen often enough. The others' entries are 1."""
 
 
 class Learner:
@@ -72,28 +79,39 @@ class Learner:
         return float(0.15 * np.hypot(*floor.stretch) * np.sqrt(1 + 20 / (self._seen + 1)))
 
     def _summarize(self) -> None:
-        if len(self._lessons) < _FEWEST:
-            return
         slopes = np.array([lesson.slopes for lesson in self._lessons.values()])
-        usual = _median(slopes)
-        scatter = 1.5 * _median(np.abs(slopes / usual - 1))
-        scatter = np.sqrt(scatter**2 + _SLOPE_SCATTER**2 + 0.3 / len(slopes) ** 2)
-        variances = _median(np.array([lesson.variances for lesson in self._lessons.values()]))
-        self.habits = Habits(usual, scatter, variances)
+        counts = np.isfinite(slopes).sum(0)
+        known = counts >= _FEWEST
+        if not (known & IS_TIME).any():
+            self.habits = None
+            return
+        usual = _median(slopes, counts)
+        scatter = _MAD_TO_DEVIATION * _median(np.abs(slopes / usual - 1), counts)
+        few = _FEW_LESSONS_VARIANCE / np.maximum(counts, 1) ** 2
+        scatter = np.sqrt(scatter**2 + _SLOPE_SCATTER**2 + few)
+        variances = _median(np.array([item.variances for item in self._lessons.values()]), counts)
+        usual, scatter, variances = np.where(known, [usual, scatter, variances], 1.0)
+        self.habits = Habits(usual, scatter, variances, known)
 
-    def refit(self, floor: Floor, grid_m: Floats, spread: float, restretch: bool) -> Floor:
-        """Rescale the slopes, and take one Newton step in the stretch, to fit the memory best."""
+    def refit(
+        self, floor: Floor, grid_m: Floats, spread: float, restretch: bool, scarcity: float
+    ) -> Floor:
+        """Rescale the slopes, and take one Newton step in the stretch, to fit the memory best.
+
+        With a `scarcity` of sensors, a wrong stretch can fit well, so it takes more evidence.
+        """
         assert self.habits is not None
         if not restretch and len(self._lessons) < _FEWEST_TO_RESCALE:
             return floor
         lessons = list(self._lessons.values())
-        weights = np.array([lesson.weights for lesson in lessons]) + 1e-12
+        weights = np.array([lesson.weights for lesson in lessons])
+        weights = weights * self.habits.known[:, None] + 1e-12
         values = np.array([lesson.values for lesson in lessons]) / self.habits.slopes[:, None]
         pooled_weights = weights.sum(1)
         pooled = (weights * centred(values, weights)).sum(1) / pooled_weights
         pooled_weights /= pooled_weights.mean(1, keepdims=True)
         least = (_FINEST * spread) ** 2
-        variance = self.habits.variances[IS_TIME].min()
+        variance = self.habits.variances[IS_TIME & self.habits.known].min()
         stiffness = float(max(variance, least) / _FIRM**2)
         degrees = values.shape[2] + 1
         scales = _SLOPE_SCALES.astype(np.float32)[:, None, None]
@@ -109,7 +127,7 @@ class Learner:
             totals = (np.log(np.exp(np.maximum(logs - top, -30)).sum(2)) + top[..., 0]).sum(1)
             best = min(max(int(totals.argmax()), 1), len(totals) - 2)
             shift, peak = _parabola_peak(*totals[best - 1 : best + 2].tolist())
-            prior = stretch @ stretch / (2 * _STRETCH_PRIOR**2)
+            prior = stretch @ stretch / (2 * (_STRETCH_PRIOR / scarcity**2) ** 2)
             return float(peak - prior), float(_SLOPE_SCALES[best] * _SCALE_STEP**shift)
 
         stretch, move = np.array(floor.stretch), np.zeros(2)
@@ -136,7 +154,8 @@ def _parabola_peak(before: float, at: float, after: float, reach: float = 1) -> 
     return shift, at + shift * (slope - bend * shift / 2)
 
 
-def _median(rows: Floats) -> Floats:
-    ranked = np.sort(rows, axis=0)
-    median: Floats = (ranked[len(rows) // 2] + ranked[(len(rows) - 1) // 2]) / 2
+def _median(rows: Floats, counts: Indices) -> Floats:
+    """Of the `counts` numbers in each column. NaN sorts last."""
+    ranked, columns = np.sort(rows, axis=0), np.arange(len(counts))
+    median: Floats = (ranked[counts // 2, columns] + ranked[(counts - 1) // 2, columns]) / 2
     return median

@@ -78,8 +78,8 @@ class RegionTable:
         code, known = _pack(np.array([lag_s, np.abs(lag_s)]) > 0)[..., None]
         mismatches = np.bitwise_count((self._codes ^ code) & known).sum(0, np.int32)
         hamming = int(mismatches.min())
-        tied = np.flatnonzero(mismatches == hamming)
-        return Match(self.centroids_m[tied].mean(0), int(tied[0]), hamming, mismatches)
+        tied = (mismatches == hamming).nonzero()[0]
+        return Match(self.centroids_m[tied].sum(0) / len(tied), int(tied[0]), hamming, mismatches)
 
     def radius_m(self, match: Match) -> float:
         """From the extent of the regions that match nearly as well."""

@@ -7,6 +7,7 @@ from footfall.service.threads import WatchedThread
 from footfall.service.timeline import Timeline
 from footfall_drivers.driver import Driver, EndOfInputError
 from footfall_drivers.errors import InputLostError
+from footfall_drivers.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from footfall_drivers.recordings.recording import is_finite, is_supported_rate
 from footfall_drivers.replay import ReplayDriver
 from footfall_drivers.ring import Ring
@@ -79,8 +80,8 @@ class Capture(WatchedThread):
             heard_s, patience_s = now_s, _STALLED_S
             if not is_supported_rate(driver.rate_hz):
                 raise InputLostError(
-                    f"The input runs at {driver.rate_hz:g} Hz, outside the limit of 2 to 192 kHz. "
-                    "Set input.rate_hz."
+                    f"The input runs at {driver.rate_hz:g} Hz, outside the limit of "
+                    f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz. Set input.rate_hz."
                 )
             received_s += len(chunk.samples) / driver.rate_hz
             if not is_finite(chunk.samples):

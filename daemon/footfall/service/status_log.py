@@ -1,5 +1,6 @@
 """Says in the log what changes between one status and the next."""
 
+from footfall.locate.locator import low_rate_note
 from footfall.messages import Status
 from footfall.service.logs import Throttle
 
@@ -16,6 +17,8 @@ class StatusLog:
                 say("input lost", "warning", "no input; retrying", cause=status.detail)
         elif last.state in ("starting", "no_input") and status.state != "starting":
             say(f"input after {last.state}", "info", "input is running", rate_hz=status.rate)
+        if status.rate and status.rate != last.rate and (note := low_rate_note(status.rate)):
+            say("low rate", "warning", note)
         if status.state == "too_few_sensors" != last.state:
             say("too few", "error", "no positions until sensors recover", cause=status.detail)
         before = {sensor["channel"]: sensor["health"] for sensor in last.sensors}

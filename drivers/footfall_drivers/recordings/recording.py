@@ -1,19 +1,22 @@
 """What every reader returns."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from footfall_drivers.block import Block, Samples
 from footfall_drivers.errors import DataError
-from footfall_drivers.limits import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ
+from footfall_drivers.limits import MAX_CHANNELS, MAX_FILE_RATE_HZ, MAX_RATE_HZ, MIN_RATE_HZ
+from footfall_drivers.recordings.decimation import Chunks, decimated, factor_for
 
 LARGEST_SAMPLE = 1e30
+# Longer blocks spare calls, and larger ones no longer fit the processor's cache.
+_BLOCK_S, _BLOCK_SAMPLES = 4.0, 720_000
 
 
-def is_supported_rate(rate_hz: float) -> bool:
-    return MIN_RATE_HZ * 0.99 <= rate_hz <= MAX_RATE_HZ * 1.01
+def is_supported_rate(rate_hz: float, most_hz: float = MAX_RATE_HZ) -> bool:
+    return MIN_RATE_HZ * 0.99 <= rate_hz <= most_hz * 1.01
 
 
 def is_finite(samples: Samples) -> bool:
@@ -27,21 +30,33 @@ class Recording:
     channels: int
     frames: int | None
     """None where only reading it all would tell."""
-    chunks: Callable[[int], Iterator[Samples]]
+    chunks: Chunks
     """Reads from the start, in pieces of about the given number of frames."""
     warnings: list[str] = field(default_factory=list)
     integers: bool = False
     """Stored as such, so there can be no NaN to look for."""
 
     def __post_init__(self) -> None:
-        if not is_supported_rate(self.rate_hz):
+        if not is_supported_rate(self.rate_hz, MAX_FILE_RATE_HZ):
             raise DataError(
                 f"{self.name} has a rate of {self.rate_hz:g} Hz, outside the limit of "
-                f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz. Resample it, or correct it with --rate."
+                f"{MIN_RATE_HZ} Hz to {MAX_FILE_RATE_HZ / 1e6:g} MHz. Correct it with --rate, or "
+                "record again at a rate within the limit."
             )
         self.require_channel_count(self.name, self.channels)
         if self.frames == 0:
             raise DataError(f"{self.name} is empty: it holds no samples. Record it again.")
+        if not is_supported_rate(self.rate_hz):
+            self._decimate(factor_for(self.rate_hz))
+
+    def _decimate(self, factor: int) -> None:
+        self.warnings.append(
+            f"{self.name} is at {self.rate_hz / 1e3:g} kHz, and is decimated to "
+            f"{self.rate_hz / factor / 1e3:.3g} kHz."
+        )
+        self.chunks = decimated(self.chunks, factor, self.channels)
+        self.rate_hz /= factor
+        self.frames = self.frames and self.frames // factor
 
     @staticmethod
     def require_channel_count(name: str, channels: int) -> None:
@@ -58,7 +73,8 @@ class Recording:
                 f"channel {needed - 1}. Channels count from 0; check the site file."
             )
 
-    def blocks(self, seconds: float = 1.0) -> Generator[Block, None, None]:
+    def blocks(self, seconds: float | None = None) -> Generator[Block, None, None]:
+        seconds = seconds or min(_BLOCK_S, _BLOCK_SAMPLES / (self.rate_hz * self.channels))
         index, frames = 0, max(1, round(seconds * self.rate_hz))
         try:
             for chunk in self.chunks(frames):

@@ -5,6 +5,7 @@ import numpy as np
 from footfall_drivers.block import Samples
 from footfall_drivers.cells import SECONDS_PER
 from footfall_drivers.errors import DataError
+from footfall_drivers.limits import MAX_FILE_RATE_HZ
 from footfall_drivers.recordings.recording import is_supported_rate
 
 
@@ -25,7 +26,7 @@ def rate_from_times(name: str, times: Samples, unit: str) -> float:
     steps = np.arange(len(times)) - (len(times) - 1) / 2
     interval = float(steps @ (times - times[0]) / (steps @ steps))
     rate_hz = 1 / (interval * SECONDS_PER[unit or "s"])
-    if not unit and not is_supported_rate(rate_hz):
+    if not unit and not is_supported_rate(rate_hz, MAX_FILE_RATE_HZ):
         raise DataError(
             f"{name}: the times rise by {interval:.6g}, with no unit. As seconds that is "
             f"{rate_hz:.6g} Hz, outside the limits. Give --time-unit (ms, us) or --rate."

@@ -34,7 +34,7 @@ _COMMANDS: dict[str, dict[Any, str]] = {
     "Recordings": {
         files.record: "walk.wav --config hall.toml --seconds 60",
         files.replay: "walk.wav --config hall.toml --csv steps.csv",
-        files.detect: "walk.wav",
+        files.detect: "walk.wav --explain",
         files.locate: "arrivals.csv --config hall.toml",
         files.inspect: "walk.wav --config hall.toml --at 3.2",
     },

@@ -112,21 +112,35 @@ def _report(
             print(comparison_row(*pair))
         print(result.summary(), file=sys.stderr if as_json else sys.stdout)
     elif not as_json:
-        print(f"Steps: {count}" if count else "No steps. footfall doctor and inspect may show why.")
+        print(f"Steps: {count}" if count else "No steps. footfall detect --explain may say why.")
 
 
 @reads_files
-def detect(reading: ReadOptions, files: Files, as_json: Json = False) -> None:
+def detect(
+    reading: ReadOptions,
+    files: Files,
+    as_json: Json = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Also list what was turned down, and why.")
+    ] = False,
+) -> None:
     """List the impacts in a recording. Needs no site file, and one channel will do."""
+    from footfall.detect.rejection import Rejected
     from footfall.locate.locator import as_event
-    from footfall_tools.sources import impacts_in, open_for, recorded_blocks
+    from footfall_tools.explaining import Tally
+    from footfall_tools.sources import open_for, recorded_blocks, verdicts_in
 
-    recording, printer, count = open_for(None, files, reading), Printer(as_json=as_json), 0
-    for impact in impacts_in(recorded_blocks(recording), list(range(recording.channels))):
-        printer.show(as_event(impact, "no_site"))
-        count += 1
+    recording, printer, tally = open_for(None, files, reading), Printer(as_json=as_json), Tally()
+    for verdict in verdicts_in(recorded_blocks(recording), list(range(recording.channels))):
+        tally.add(verdict)
+        if not isinstance(verdict, Rejected):
+            printer.show(as_event(verdict, "no_site"))
+        elif explain:
+            printer.show_rejected(verdict)
     if not as_json:
-        print(f"Impacts: {count}")
+        print(*tally.summary(explained=explain), sep="\n")
+    elif not tally.impacts:
+        warn(" ".join(tally.summary(explained=explain)[1:]))
 
 
 @reads_files

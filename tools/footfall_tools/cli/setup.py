@@ -129,6 +129,7 @@ def doctor(
     tap: Annotated[bool, typer.Option("--tap", help="Test the wiring by knocking.")] = False,
 ) -> None:
     """Report each sensor's level, noise, hum and clipping. Exits 1 if something is wrong."""
+    from footfall_tools.setup.clockwork import ClockworkWatch
     from footfall_tools.setup.doctor import examine
     from footfall_tools.setup.guided import tap_test
     from footfall_tools.sources import live_blocks, open_for
@@ -146,8 +147,10 @@ def doctor(
             raise typer.Exit(0 if tap_test(site, blocks, print) else 1)
         if not files:
             print(f"Listening for {seconds:g} s. Stand still at first, then walk about.")
+        channels = site.channels if site else channels
+        watch = ClockworkWatch(channels)
         heard = takewhile(lambda block: block.start_s < seconds, blocks)
-        findings = examine(heard, site.channels if site else channels)
+        findings = examine(map(watch.overhear, heard), channels)
     rows = [
         (
             str(item.channel),
@@ -160,6 +163,7 @@ def doctor(
     ]
     print_table(("channel", "peak dB", "noise dB", "hum in the noise", "clipping"), rows)
     advice = [f"Channel {item.channel}: {text}." for item in findings for text in item.advice]
+    advice += watch.advice()
     print("\n".join(advice) or "All channels look sound.")
     raise typer.Exit(1 if advice else 0)
 

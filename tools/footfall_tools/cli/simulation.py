@@ -1,5 +1,6 @@
 """Commands that need no sensors."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,19 @@ import typer
 from footfall_drivers.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from footfall_tools.cli.options import Force, OptionalConfig, finite, refuse_overwrite, site_from
 from footfall_tools.output import print_table
+
+
+class GaitName(StrEnum):
+    shoes = "shoes"
+    socks = "socks"
+    bare = "bare"
+    slow = "slow"
+    running = "running"
+
+
+class FloorName(StrEnum):
+    slab = "slab"
+    ringing = "ringing"
 
 
 def demo(
@@ -32,7 +46,9 @@ def simulate(
     snr_db: Annotated[
         float, typer.Option(min=-20, max=200, callback=finite, help="A step's peak over the noise.")
     ] = 34,
-    soft: Annotated[bool, typer.Option("--soft", help="Socks, not shoes.")] = False,
+    gait: Annotated[GaitName, typer.Option(help="Slow steps have late toes.")] = GaitName.shoes,
+    soft: Annotated[bool, typer.Option("--soft", help="The same as --gait socks.")] = False,
+    floor: Annotated[FloorName, typer.Option(help="Concrete, or a light floor.")] = FloorName.slab,
     speed_ratio: Annotated[
         float, typer.Option(min=0.3, max=3, callback=finite, help="Along x over y, for joists.")
     ] = 1,
@@ -43,7 +59,8 @@ def simulate(
     from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors
     from footfall_tools.sim.plate import Plate
     from footfall_tools.sim.recording import Conditions, write_recording, write_truth
-    from footfall_tools.sim.walks import wander
+    from footfall_tools.sim.ringing import RingingFloor
+    from footfall_tools.sim.walks import GAITS, wander
 
     recording, truth, site_path = (output / n for n in ("recording.wav", "truth.csv", "site.toml"))
     for path in (recording, truth) if config else (recording, truth, site_path):
@@ -53,9 +70,10 @@ def simulate(
         replaying = '\n[input]\ndriver = "replay"\npath = "recording.wav"\n'
         site_path.write_text(room_and_sensors(PAPER_ROOM_M, 9) + replaying)
     site = site_from(config or site_path)
-    steps = wander(site.room.polygon, seconds, walkers, seed)
-    plate = Plate(speed_ratio=speed_ratio)
-    conditions = Conditions(plate, rate, snr_db, 0.003 if soft else 0.0007, seed)
+    walking = GAITS[GaitName.socks if soft else gait]
+    steps = wander(site.room.polygon, seconds, walkers, seed, walking)
+    plate = (Plate if floor == FloorName.slab else RingingFloor)(speed_ratio=speed_ratio)
+    conditions = Conditions(plate, rate, snr_db, walking.heel_s, seed)
     write_recording(recording, site, steps, seconds, conditions)
     write_truth(truth, steps)
     print(f"Wrote {len(steps)} steps. Try:")

@@ -10,18 +10,24 @@ from scipy import signal
 
 from footfall.arrays import Floats
 from footfall.config import Site
+from footfall.detect.conditioning import cut_to_rate
+from footfall.detect.impact import Impact
+from footfall.detect.rejection import Rejected
+from footfall.detect.waiting import Verdict
 from footfall.locate.locator import as_event
 from footfall.messages import Event, Step
 from footfall_drivers.block import Block
 from footfall_drivers.errors import UsageError
 from footfall_drivers.recordings import Recording
 from footfall_tools.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
-from footfall_tools.sources import impacts_in, recorded_blocks, replayed
+from footfall_tools.sources import recorded_blocks, replayed, verdicts_in
 
 _CONTEXT_S = 1.5  # either side of the impact
 _ZOOM_MS = (-10, 35)
 _PLAN_S = 30.0
-_SHOWN_HZ = (60.0, 900.0)
+_SHOWN_HZ = (40.0, 900.0)
+_NEARER_S = 0.15  # by this much, a sound that was turned down is shown in place of an impact
+Shown = Step | Event | Rejected | None
 
 
 def draw_inspection(
@@ -29,12 +35,16 @@ def draw_inspection(
 ) -> str:
     """Returns what the picture shows, in words."""
     channels = site.channels if site else list(range(recording.channels))
-    blocks = takewhile(lambda b: b.start_s < (at_s or 0) + _PLAN_S, recorded_blocks(recording))
-    found = _impacts(blocks, site, channels)
-    chosen = min(found, key=lambda impact: abs(impact.t - (at_s or 0)), default=None)
+    until_s = (at_s or 0) + _PLAN_S
+    verdicts = list(verdicts_in(_until(recording, until_s), channels))
+    rejected = [verdict for verdict in verdicts if isinstance(verdict, Rejected)]
+    found = _located(site, _until(recording, until_s)) if site else _unlocated(verdicts)
+    chosen = _choose(found, rejected, at_s)
     t = (at_s or 0.0) if chosen is None else chosen.t
     times_s, samples = _excerpt(recording, channels, t)
-    band = signal.butter(2, _SHOWN_HZ, "bandpass", fs=recording.rate_hz, output="sos")
+    band = signal.butter(
+        2, cut_to_rate(_SHOWN_HZ, recording.rate_hz), "bandpass", fs=recording.rate_hz, output="sos"
+    )
     waves = signal.sosfilt(band, samples - samples[:, :1])
 
     figure = new_figure(13, 8.5)
@@ -46,7 +56,8 @@ def draw_inspection(
             axes["context"].plot(
                 np.array(impact.arrivals, float), range(len(channels)), "|", c=ACCENT
             )
-    axes["context"].set(title="Waveforms and picks", xlabel="time (s)")
+    _draw_rejected(axes["context"], [r for r in rejected if times_s[0] <= r.t <= times_s[-1]])
+    axes["context"].set(title="Waveforms, picks, and what was turned down", xlabel="time (s)")
     _draw_zoom(axes["zoom"], (times_s - t) * 1e3, waves, channels, chosen, site)
     loudest = int(np.abs(waves).max(1).argmax())
     _draw_spectrogram(axes["spectrogram"], times_s[0], samples[loudest], recording.rate_hz)
@@ -58,10 +69,27 @@ def draw_inspection(
     return _caption(chosen)
 
 
-def _impacts(blocks: Iterator[Block], site: Site | None, channels: list[int]) -> list[Step | Event]:
-    if site is None:
-        return [as_event(impact, "no site file") for impact in impacts_in(blocks, channels)]
+def _until(recording: Recording, stop_s: float) -> Iterator[Block]:
+    return takewhile(lambda block: block.start_s < stop_s, recorded_blocks(recording))
+
+
+def _located(site: Site, blocks: Iterator[Block]) -> list[Step | Event]:
     return [message for message in replayed(site, blocks) if isinstance(message, Step | Event)]
+
+
+def _unlocated(verdicts: list[Verdict]) -> list[Step | Event]:
+    return [as_event(item, "no site file") for item in verdicts if isinstance(item, Impact)]
+
+
+def _choose(found: list[Step | Event], rejected: list[Rejected], at_s: float | None) -> Shown:
+    """The nearest impact, unless the time asked for points at something turned down."""
+    impact = min(found, key=lambda item: abs(item.t - (at_s or 0)), default=None)
+    if at_s is None:
+        return impact or max(rejected, key=lambda item: item.rise_db, default=None)
+    nearest = min(rejected, key=lambda item: abs(item.t - at_s), default=None)
+    if nearest is None or (impact and abs(impact.t - at_s) < abs(nearest.t - at_s) + _NEARER_S):
+        return impact
+    return nearest
 
 
 def _excerpt(recording: Recording, channels: list[int], t: float) -> tuple[Floats, Floats]:
@@ -73,9 +101,11 @@ def _excerpt(recording: Recording, channels: list[int], t: float) -> tuple[Float
     return blocks[0].start_s + np.arange(samples.shape[1]) / recording.rate_hz, samples
 
 
-def _caption(chosen: Step | Event | None) -> str:
+def _caption(chosen: Shown) -> str:
     if chosen is None:
         return "no impact was detected"
+    if isinstance(chosen, Rejected):
+        return f"sound at {chosen.t:.3f} s, turned down ({chosen.reason}): {chosen.explanation}"
     if isinstance(chosen, Event):
         return f"impact at {chosen.t:.3f} s, not located ({chosen.reason})"
     return (
@@ -92,12 +122,22 @@ def _draw_waves(axes: Any, times: Floats, waves: Floats, channels: list[int], or
     axes.set(ylabel="channel", xlim=(times[0], times[-1]))
 
 
+def _draw_rejected(axes: Any, rejected: list[Rejected]) -> None:
+    """Each reason stands above the waves, at the top of its line."""
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(bottom, top + (top - bottom) * 0.2 * bool(rejected))
+    for item in rejected:
+        axes.axvline(item.t, color=TRUE, ls=":", lw=1)
+        place = {"transform": axes.get_xaxis_transform(), "ha": "right", "va": "top"}
+        axes.text(item.t, 0.99, str(item.reason), rotation=90, size=8, color=TRUE, **place)
+
+
 def _draw_zoom(
     axes: Any,
     times_ms: Floats,
     waves: Floats,
     channels: list[int],
-    chosen: Step | Event | None,
+    chosen: Shown,
     site: Site | None,
 ) -> None:
     order, title = np.arange(len(channels)), "The arrivals"
@@ -107,10 +147,10 @@ def _draw_zoom(
     shown = (times_ms >= _ZOOM_MS[0]) & (times_ms <= _ZOOM_MS[1])
     if shown.any():
         _draw_waves(axes, times_ms[shown], waves[:, shown], channels, order)
-    if chosen is not None:
+    if isinstance(chosen, Step | Event):
         picks_ms = (np.array(chosen.arrivals, float)[order] - chosen.t) * 1e3
         axes.plot(picks_ms, range(len(order)), "|", color=ACCENT, ms=20, mew=2)
-    axes.set(title=title, xlabel="time after the first pick (ms)")
+    axes.set(title=title, xlabel="time after it was first heard (ms)")
 
 
 def _draw_spectrogram(axes: Any, start_s: float, wave: Floats, rate_hz: float) -> None:
@@ -127,7 +167,7 @@ def _draw_spectrogram(axes: Any, start_s: float, wave: Floats, rate_hz: float) -
 
 
 def _draw_steps(
-    axes: Any, site: Site, steps: list[Step], chosen: Step | Event | None, truth: Floats | None
+    axes: Any, site: Site, steps: list[Step], chosen: Shown, truth: Floats | None
 ) -> None:
     draw_plan(axes, site)
     axes.plot([s.x for s in steps], [s.y for s in steps], ".", color="grey", label="steps")

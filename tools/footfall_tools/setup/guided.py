@@ -9,6 +9,7 @@ import shapely
 from footfall.arrays import Floats
 from footfall.config import Site
 from footfall.detect.impact import Impact
+from footfall.detect.rejection import EXPLANATIONS, Rejected
 from footfall.geometry import grid_in, spread_out
 from footfall_drivers.block import Block
 from footfall_tools.setup.series import SeriesListener
@@ -45,10 +46,11 @@ def guided_survey(
         for number, spot_m in enumerate(spots_m, 1):
             say(f"\aSpot {number} of {len(spots_m)}: x = {spot_m[0]:.1f} m, y = {spot_m[1]:.1f} m")
             series = listener.wait(STAMPS, _PATIENCE_S)
-            if listener.ended:
+            if series is None and listener.ended:
                 break
-            say("  skipped" if series is None else "  heard")
-            stamps = (series or [])[1:]  # the first may be the step that arrived there
+            say("  heard" if series else f"  skipped. {_why(listener.turned_down)}".rstrip())
+            # The first may be the step that arrived there.
+            stamps = [k.verdict for k in (series or [])[1:] if isinstance(k.verdict, Impact)]
             impacts += stamps
             positions_m += [spot_m] * len(stamps)
     except KeyboardInterrupt:
@@ -58,15 +60,19 @@ def guided_survey(
 
 def tap_test(site: Site, blocks: Iterator[Block], say: Say) -> bool:
     """Whether each sensor is the first to hear a knock beside it."""
-    listener, matches = SeriesListener(site, blocks), True
+    listener, outcomes = SeriesListener(site, blocks, for_tapping=True), []
     for sensor in site.sensors:
         x, y = sensor.position_m
         say(f"\aKnock {KNOCKS} times, a second apart, beside the sensor at x = {x:g}, y = {y:g} m")
         series = listener.wait(KNOCKS, _PATIENCE_S) or []
-        firsts = Counter(site.channels[np.nanargmin(impact.arrivals_s)] for impact in series)
+        if listener.turned_down:
+            say(f"  {_why(listener.turned_down)}")
+        firsts = Counter(site.channels[k.sensor] for k in series if isinstance(k.verdict, Impact))
         first = max(firsts, key=firsts.__getitem__, default=None)
-        matches &= first == sensor.channel
-        if first is None:
+        outcomes.append(None if first is None else first == sensor.channel)
+        if first is None and listener.turned_down:
+            say("  Not tested. Knock on the floor a hand's width away, not on the sensor or cable.")
+        elif first is None:
             say("  No knocks were heard. Knock harder, and check the sensors' levels.")
         elif first == sensor.channel:
             say(f"  channel {first}, as the site file says")
@@ -75,5 +81,15 @@ def tap_test(site: Site, blocks: Iterator[Block], say: Say) -> bool:
                 f"  Heard first on channel {first}, but the site file says {sensor.channel}. "
                 f"Move the cable, or write channel = {first} for this sensor."
             )
-    say("The wiring matches the site file." if matches else "The wiring does not match.")
-    return matches
+    if False in outcomes:
+        say("The wiring does not match.")
+    elif None in outcomes:
+        say(f"No fault was found, but {outcomes.count(None)} of {len(outcomes)} went untested.")
+    else:
+        say("The wiring matches the site file.")
+    return all(outcomes)
+
+
+def _why(turned_down: list[Rejected]) -> str:
+    reasons = Counter(rejected.reason for rejected in turned_down).most_common()
+    return " ".join(f"Heard {n}, turned down as {why}: {EXPLANATIONS[why]}." for why, n in reasons)

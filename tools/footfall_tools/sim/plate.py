@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ _REFLECTIONS = 2
 
 @dataclass(frozen=True, slots=True)
 class Plate:
+    response_s: ClassVar[float] = 0.5
     stiffness_m2_s: float = 183.0
     """The paper's a: 20 cm of concrete."""
     viscosity_s: float = 1e-5

@@ -12,19 +12,19 @@ from scipy import signal
 from footfall.arrays import Floats
 from footfall.config import Site
 from footfall_drivers.block import Block
-from footfall_tools.sim.plate import Plate
+from footfall_tools.sim.plate import Plate, Spectrum
+from footfall_tools.sim.ringing import RingingFloor
 from footfall_tools.sim.walks import Footfall
 
-_RESPONSE_S = 0.5
 _TOP_HZ = 2500.0
-_TOE_DELAY_S = 0.09
+_TOE_SOFTNESS = 1.4
 _TYPICAL_PEAK = 0.03  # of full scale
 _LARGEST_WAV_BYTES = 4e9
 
 
 @dataclass(frozen=True, slots=True)
 class Conditions:
-    plate: Plate = field(default_factory=Plate)
+    plate: Plate | RingingFloor = field(default_factory=Plate)
     rate_hz: int = 20_000
     snr_db: float = 34.0
     """A typical sensor's peak for a typical step, over the noise's RMS."""
@@ -44,7 +44,7 @@ def simulate(
     typical = np.median(np.abs(_wave(site, Footfall(0, centre.x, centre.y), conditions)).max(0))
     noise = _noise(sensors, rate_hz, rng)
     waiting = deque(sorted(steps, key=lambda step: step.t))
-    ringing = np.zeros((2 * rate_hz, sensors))
+    ringing = np.zeros((rate_hz + round(conditions.plate.response_s * rate_hz), sensors))
     total = round(seconds * rate_hz)
     for first in range(0, total, rate_hz):
         while waiting and (start := round(waiting[0].t * rate_hz) - first) < rate_hz:
@@ -58,17 +58,22 @@ def simulate(
 
 
 def _wave(site: Site, step: Footfall, conditions: Conditions) -> Floats:
-    length = round(_RESPONSE_S * conditions.rate_hz)
+    length = round(conditions.plate.response_s * conditions.rate_hz)
     frequencies_hz = np.fft.rfftfreq(length, 1 / conditions.rate_hz)
     frequencies_hz = frequencies_hz[frequencies_hz < _TOP_HZ]
     s = 2j * np.pi * frequencies_hz
-    force = (1 + s * conditions.heel_s) ** -3
-    force += step.toe * np.exp(-s * _TOE_DELAY_S) * (1 + s * 1.4 * conditions.heel_s) ** -3
-    force *= step.force * np.cos(np.pi / 2 * (frequencies_hz / frequencies_hz[-1]) ** 4)
-    bounds_m, source_m = np.array(site.room.polygon.bounds), np.array([step.x, step.y])
-    response = conditions.plate.at_sensors(source_m, site.sensors_m, bounds_m, frequencies_hz)
-    response *= np.exp(-s * site.delays_s[:, None])
-    return np.fft.irfft(response * force, length).T
+    heel = (1 + s * conditions.heel_s) ** -3
+    toe = step.toe * np.exp(-s * step.toe_s) * (1 + s * _TOE_SOFTNESS * conditions.heel_s) ** -3
+    bounds_m, heel_m = np.array(site.room.polygon.bounds), np.array([step.x, step.y])
+
+    def response(source_m: Floats) -> Spectrum:
+        return conditions.plate.at_sensors(source_m, site.sensors_m, bounds_m, frequencies_hz)
+
+    at_heel = response(heel_m)
+    at_toe = response(heel_m + step.toe_ahead_m) if any(step.toe_ahead_m) else at_heel
+    band = np.cos(np.pi / 2 * (frequencies_hz / frequencies_hz[-1]) ** 4)
+    delays = np.exp(-s * site.delays_s[:, None])
+    return np.fft.irfft((at_heel * heel + at_toe * toe) * step.force * band * delays, length).T
 
 
 def _noise(sensors: int, rate_hz: int, rng: np.random.Generator) -> Iterator[Floats]:

@@ -23,6 +23,29 @@ class Footfall:
     force: float = 1.0
     toe: float = 0.2
     """The toe slap's force, over the heel's."""
+    toe_s: float = 0.09
+    toe_ahead_m: Point = (0.0, 0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Gait:
+    step_m: float = STRIDE_M
+    period_s: float = 0.54
+    heel_s: float = 0.0007
+    """The time constant of the heel's force."""
+    toe: tuple[float, float] = (0.1, 0.3)
+    toe_s: tuple[float, float] = (0.09, 0.09)
+    foot_m: float = 0.0
+    """From the heel to where the toe falls."""
+
+
+GAITS = {
+    "shoes": Gait(),
+    "socks": Gait(heel_s=0.003),
+    "bare": Gait(0.6, 0.6, 0.007, (0.2, 0.6), (0.06, 0.16), 0.15),  # swells; little over 100 Hz
+    "slow": Gait(0.38, 0.85, 0.002, (0.2, 0.6), (0.15, 0.25), 0.15),
+    "running": Gait(0.8, 0.3, 0.0012, (0.1, 0.4), (0.02, 0.05), 0.15),
+}
 
 
 def along(
@@ -35,30 +58,35 @@ def along(
     return [Footfall(start_s + i * period_s, x, y, walker) for i, (x, y) in enumerate(spots_m)]
 
 
-def wander(room: shapely.Polygon, seconds: float, walkers: int, seed: int) -> list[Footfall]:
+def wander(
+    room: shapely.Polygon, seconds: float, walkers: int, seed: int, gait: Gait = GAITS["shoes"]
+) -> list[Footfall]:
     """Each walker goes from one random spot to the next, at a pace of its own."""
     steps: list[Footfall] = []
     for walker in range(walkers):
-        endless = _roam(room, walker, np.random.default_rng([seed, walker]))
+        endless = _roam(room, walker, gait, np.random.default_rng([seed, walker]))
         steps += takewhile(lambda step: step.t < seconds - 0.5, endless)
     return sorted(steps, key=lambda step: step.t)
 
 
-def _roam(room: shapely.Polygon, walker: int, rng: np.random.Generator) -> Iterator[Footfall]:
+def _roam(
+    room: shapely.Polygon, walker: int, gait: Gait, rng: np.random.Generator
+) -> Iterator[Footfall]:
     inner = room.buffer(-0.25)
     spots_m = grid_in(room if inner.is_empty else inner, 400)
     here = goal = rng.choice(spots_m)
-    t, side = 1.5 + 0.27 * walker, 1
+    t, side, toe_rng = 1.5 + 0.27 * walker, 1, rng.spawn(1)[0]
     while True:
         for _ in range(50):
-            far_enough = np.hypot(*(goal - here)) > STRIDE_M
+            far_enough = np.hypot(*(goal - here)) > gait.step_m
             if far_enough and room.contains(shapely.LineString([here, goal])):
                 break
             goal = rng.choice(spots_m)
         else:
             goal = here  # a room too small to stride in
         heading = (goal - here) / (np.hypot(*(goal - here)) + 1e-9)
-        here = here + heading * STRIDE_M * rng.uniform(0.92, 1)
+        here = here + heading * gait.step_m * rng.uniform(0.92, 1)
         x, y = (here + side * _HALF_STANCE_M * heading[::-1] * (-1, 1)).tolist()
-        yield Footfall(t, x, y, walker, rng.lognormal(0, 0.2), rng.uniform(0.1, 0.3))
-        t, side = t + rng.normal(0.54 + 0.07 * (walker % 4), 0.015), -side
+        force, toe, ahead_m = rng.lognormal(0, 0.2), rng.uniform(*gait.toe), heading * gait.foot_m
+        yield Footfall(t, x, y, walker, force, toe, toe_rng.uniform(*gait.toe_s), tuple(ahead_m))
+        t, side = t + rng.normal(gait.period_s + 0.07 * (walker % 4), 0.015), -side

@@ -1,0 +1,117 @@
+"""Holds each impact until it is seen to fade, and keeps all verdicts in the order of time."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from footfall.detect.energy import Energy
+from footfall.detect.fading import LOOKS_S, fall_db, needed_fall_db, watched
+from footfall.detect.gait import STRIDE_S, Sound
+from footfall.detect.impact import Impact
+from footfall.detect.noise import OVER_NOISE_DB, SURE_RISE_DB
+from footfall.detect.rejection import Reason, Rejected
+
+Verdict = Impact | Rejected
+_FAINT_FADES_BY_S = 0.1  # given longer, any swell of the noise falls again
+_VOUCHES_FROM_S = 0.2  # a machine's dips do not last until then
+
+
+@dataclass(slots=True, eq=False)
+class _Awaited:
+    impact: Impact
+    sound: Sound
+    frame: int
+    looks: int = 0
+    verdict: Verdict | None = None
+
+    @property
+    def is_strong(self) -> bool:
+        sound = self.sound
+        return sound.rise_db >= SURE_RISE_DB or sound.burst.over_noise_db >= OVER_NOISE_DB
+
+    def reject(self, reason: Reason) -> None:
+        """Unless it has been let through."""
+        self.verdict = self.verdict or self.sound.rejected(reason)
+
+
+class Waiting:
+    """An impact that is let through is still watched, as only lasting quiet vouches for a walk."""
+
+    def __init__(self, energy: Energy) -> None:
+        self._energy = energy
+        self._look_frames = [energy.frames(look_s) for look_s in LOOKS_S]
+        self._queue: deque[_Awaited | Rejected] = deque()
+        self._watched: list[_Awaited] = []
+        self._expected_until = 0
+
+    @property
+    def is_holding(self) -> bool:
+        return bool(self._queue)
+
+    def holds(self, sound: Sound) -> bool:
+        return any(item.sound is sound and item.verdict is None for item in self._watched)
+
+    def expects_step(self, frame: int) -> bool:
+        """Whether a strong impact has died away within a stride before this frame."""
+        return frame < self._expected_until
+
+    def watch(self, impact: Impact, sound: Sound, frame: int) -> None:
+        self._watched.append(_Awaited(impact, sound, frame))
+        self._queue.append(self._watched[-1])
+
+    def pass_on(self, rejected: Rejected) -> None:
+        self._queue.append(rejected)
+
+    def withdraw(self, sound: Sound, reason: Reason) -> None:
+        item = next(item for item in self._watched if item.sound is sound)
+        item.reject(reason)
+        self._watched.remove(item)
+
+    def look_until(self, end: int) -> None:
+        while self._watched and self._due(item := min(self._watched, key=self._due)) <= end:
+            if not self._look(item):
+                item.reject(Reason.SUSTAINED)
+                self._watched.remove(item)
+
+    def release(self) -> list[Verdict]:
+        verdicts = []
+        while self._queue:
+            item = self._queue[0]
+            if (verdict := item.verdict if isinstance(item, _Awaited) else item) is None:
+                break
+            verdicts.append(verdict)
+            self._queue.popleft()
+        return verdicts
+
+    def flush(self) -> list[Verdict]:
+        """With no more samples to wait for, a strong onset is given the benefit of the doubt."""
+        for item in self._watched:
+            if item.is_strong:
+                item.verdict = item.impact
+            item.reject(Reason.CUT_OFF)
+        self._watched.clear()
+        return self.release()
+
+    def _due(self, item: _Awaited) -> int:
+        return item.frame + self._look_frames[item.looks]
+
+    def _look(self, item: _Awaited) -> bool:
+        """Returns whether there is reason to look again."""
+        look_s, expected = LOOKS_S[item.looks], self.expects_step(item.frame)
+        item.looks += 1
+        if item.verdict is None and self._has_faded(item, look_s, expected=expected):
+            item.verdict = item.impact
+        if item.verdict is not None:
+            if not item.is_strong:
+                return False
+            if look_s >= _VOUCHES_FROM_S and self._has_faded(item, look_s, expected=False):
+                self._expected_until = item.frame + self._energy.frames(STRIDE_S)
+                return False
+        if item.looks == len(LOOKS_S):
+            return False
+        return item.is_strong or expected or LOOKS_S[item.looks] < _FAINT_FADES_BY_S
+
+    def _has_faded(self, item: _Awaited, look_s: float, *, expected: bool) -> bool:
+        weights = watched(item.sound.burst, expected=expected, strong=item.is_strong)
+        bandwidth_hz = float(self._energy.bandwidths_hz @ weights.sum(1))
+        needed_db = needed_fall_db(bandwidth_hz, look_s, item.sound.rise_db, expected=expected)
+        return fall_db(self._energy, item.frame, weights, look_s) >= needed_db
