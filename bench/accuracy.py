@@ -1,6 +1,7 @@
 """Prints the simulated figures of docs/accuracy.md."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +12,23 @@ from footfall_tools.output import print_table
 from footfall_tools.scoring import MATCH_S, Score, match_times
 from footfall_tools.sim.plate import Plate
 from footfall_tools.sim.recording import Conditions, simulate
-from footfall_tools.sim.walks import wander
+from footfall_tools.sim.ringing import RingingFloor
+from footfall_tools.sim.walks import GAITS, wander
 from footfall_tools.sources import impacts_in, replayed
 from rigs.scenes import compare, with_method, write_site
 
 SECONDS = 90
 TIMBER = Plate(60, 3e-5, 25, speed_ratio=1.5)
+RINGING = Conditions(RingingFloor(), 8000, 45)
 CASES = {
     "3.6 × 5.4 m, 9 sensors": ((3.6, 5.4), 9, 1, Conditions()),
     "the same, socks": ((3.6, 5.4), 9, 1, Conditions(snr_db=22, heel_s=0.003)),
     "the same, 5 sensors": ((3.6, 5.4), 5, 1, Conditions()),
     "the same, 4 sensors": ((3.6, 5.4), 4, 1, Conditions()),
+    "the same, 9 sensors at 1 kHz": ((3.6, 5.4), 9, 1, Conditions(rate_hz=1000)),
+    "the same, at 500 Hz": ((3.6, 5.4), 9, 1, Conditions(rate_hz=500)),
+    "the same room, ringing floor": ((3.6, 5.4), 9, 1, RINGING),
+    "the same, bare feet": ((3.6, 5.4), 9, 1, replace(RINGING, heel_s=GAITS["bare"].heel_s)),
     "10 × 10 m, 9 sensors": ((10.0, 10.0), 9, 1, Conditions()),
     "the same, two people": ((10.0, 10.0), 9, 2, Conditions()),
     "4 × 5 m on joists, 6 sensors": ((4.0, 5.0), 6, 1, Conditions(TIMBER, 48_000)),
