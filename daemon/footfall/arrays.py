@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
+Complexes = NDArray[Any]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]
 

@@ -146,6 +146,8 @@ class Locate(Table):
     method: Annotated[Method, Word] = "fused"
     calibration: SitePath | None = None
     speed_m_s: Positive = 1000.0
+    learn: Annotated[bool, Field(strict=True)] = True
+    map_file: SitePath | None = None
 
 
 class Publish(Table):

@@ -76,6 +76,7 @@ class Status(Message):
     overruns: int = 0
     drops: int = 0
     latency: float | None = None
+    map: dict[str, Any] | None = None
 
 
 TYPES: dict[str, type[Message]] = {kind.type: kind for kind in (Step, Event, Track, Zone, Status)}

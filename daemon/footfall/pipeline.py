@@ -8,7 +8,9 @@ import numpy as np
 from footfall.config import Site
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
+from footfall.locate.guide import Guide
 from footfall.locate.locator import Locator, as_event
+from footfall.locate.miswiring import MISFIT
 from footfall.messages import Message, Status, Step
 from footfall.people.tracker import Tracker, report
 from footfall.people.walker import STILL
@@ -18,7 +20,11 @@ from footfall_drivers.limits import MIN_SENSORS
 
 
 class Pipeline:
-    def __init__(self, site: Site, locator: Locator | None = None) -> None:
+    def __init__(
+        self, site: Site, locator: Locator | None = None, *, fits_maps: bool = True
+    ) -> None:
+        """Without `fits_maps`, the caller takes the mapper's jobs and runs them aside."""
+        self._fits_maps = fits_maps
         self.site = site
         self.tracker = Tracker(site)
         self._zones = Zones(site)
@@ -34,6 +40,10 @@ class Pipeline:
         locator.inherit(self._locator)
         self.site, self._locator, self._zones = site, locator, Zones(site)
         self.tracker.configure(site)
+
+    @property
+    def guide(self) -> Guide | None:
+        return self._locator.guide
 
     @property
     def is_deciding(self) -> bool:
@@ -66,6 +76,8 @@ class Pipeline:
         step = self._locator.locate(impact)
         if not isinstance(step, Step):
             return [step]
+        if self._fits_maps and self.guide:
+            self.guide.mapper.fit_if_due(self.guide.plan)
         track_id, tracks = self.tracker.add(step)
         zones = self._zones.update(self.tracker.people, step.t)
         return [replace(step, track=track_id), *tracks, *zones]
@@ -86,6 +98,8 @@ class Pipeline:
         detail = ", ".join(
             f"channel {s['channel']} is {s['health']}" for s in sensors if s["health"] != "ok"
         )
+        if self.guide and (cause := self.guide.watch.cause):
+            detail = f"{MISFIT}: {cause}" + f"; {detail}" * bool(detail)
         state = "degraded" if detail else "running"
         if health.usable.sum() < MIN_SENSORS:
             state, detail = "too_few_sensors", f"fewer than three good sensors: {detail}"
@@ -98,6 +112,7 @@ class Pipeline:
             zones=self._zones.names,
             samples=self._samples,
             gaps=self._gaps,
+            map=self.guide.summary() if self.guide else None,
         )
 
 

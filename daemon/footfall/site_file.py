@@ -116,6 +116,11 @@ def _keys_at(location: tuple[int | str, ...]) -> list[str]:
     return list(model.model_fields)
 
 
+def calibration_beside(site_path: Path) -> Path:
+    """Where `footfall calibrate` writes by default. It is used if the site file names no other."""
+    return site_path.with_name(f"{site_path.stem}.calibration.json")
+
+
 def encoding_warnings(site: Site, path: Path) -> list[str]:
     """Code pages cannot be told apart, and only names and paths depend on which it is."""
     guessed = detect_encoding(path) == FALLBACK_ENCODING

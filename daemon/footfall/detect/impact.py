@@ -8,6 +8,7 @@ import numpy as np
 
 from footfall.arrays import Flags, Floats
 from footfall.detect.features import IS_TIME, Features
+from footfall.detect.prints import Print
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Impact:
     features: Features | None = None
     rate_hz: float | None = None
     """Of the samples that it was found in, if it was."""
+    mark: Print | None = None
 
     @cached_property
     def t(self) -> float:

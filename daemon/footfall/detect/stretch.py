@@ -153,12 +153,14 @@ class Stretch:
         )
 
     def _measure(self, frame: int, arrivals: Floats, usable: Flags, clipped: Flags) -> Impact:
-        hearing, measured = self._hearing, None
+        hearing, measured, mark = self._hearing, None, None
         if self._with_features:
+            first = int(np.fmin.reduce(arrivals))
             last = hearing.index(frame) + hearing.source.count(SEARCH_AFTER_S)
-            measured = features.measure(hearing.source, int(np.nanmin(arrivals)), last)
+            measured = features.measure(hearing.source, first, last)
             measured.values[:, ~usable] = np.nan
-        return Impact(np.asarray(hearing.time(arrivals)), clipped, measured, self._rate_hz)
+            mark = prints.take_print(hearing.source, first, last, self._health.usable)
+        return Impact(np.asarray(hearing.time(arrivals)), clipped, measured, self._rate_hz, mark)
 
     def _open(self) -> None:
         """A heel may have fallen just before the samples began, and its toe be yet to come."""

@@ -1,5 +1,6 @@
 """Makes a calibration: tries several floor models and keeps the one that predicts best."""
 
+import base64
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,8 +13,12 @@ from footfall.detect.impact import Impact
 from footfall.locate.calibration import Calibration, StoredSensor, store_floor
 from footfall.locate.floor import Floor
 from footfall.locate.fused import FusedFit
+from footfall.locate.guide import Guide
+from footfall.locate.mapping import FEWEST_TO_MAP, can_map, map_from
 from footfall.locate.survey import Survey, fit_corrections, fit_shape
-from footfall.locate.wiring import Wiring, check_wiring
+from footfall.locate.wiring import Wiring, check_wiring, flipped_axis
+from footfall.map.atlas import Atlas
+from footfall.map.stored import StoredMap, encode
 from footfall_drivers.errors import DataError
 
 FEWEST_IMPACTS, FEWEST_SPOTS = 8, 4
@@ -21,25 +26,69 @@ _MOST_IMPACTS = 500
 _FOLDS = 8
 _MAPS = ((0.3, 1.0), (0.15, 1.0))  # width in room sizes, and noise over signal variance
 _WORTHWHILE = 0.97
+_SPOTS_TO_SURVEY = 8  # with fewer, a map does the work, and no floor model could be tested
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
     calibration: Calibration
-    wiring: Wiring
+    wiring: Wiring | None
+    """None if too few places were known to check it."""
     impacts: int
     spots: int
+    atlas: Atlas | None = None
 
 
 def calibrate(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome:
+    """`positions_m` is NaN for an impact whose place is not known."""
+    is_known = np.isfinite(positions_m).all(1)
+    known, known_m = [impacts[index] for index in np.flatnonzero(is_known)], positions_m[is_known]
+    spots = len(np.unique(known_m.round(2), axis=0))
+    if not can_map(impacts):
+        return _survey(site, known, known_m)
+    if spots >= _SPOTS_TO_SURVEY:
+        outcome = _survey(site, known, known_m)
+    else:
+        outcome = _without_survey(site, known, known_m, spots)
+    atlas = map_from(Guide(site, outcome.calibration), impacts, positions_m)
+    if atlas is None:
+        return outcome
+    content = base64.b64encode(encode(StoredMap(atlas, None, ""), site)).decode()
+    calibration = outcome.calibration.model_copy(update={"map": content})
+    return replace(outcome, calibration=calibration, atlas=atlas)
+
+
+def _without_survey(site: Site, known: list[Impact], known_m: Floats, spots: int) -> Outcome:
+    wiring, heard_m = None, site.sensors_m
+    if spots >= FEWEST_SPOTS:
+        listed = Floor(site.sensors_m, float(np.sqrt(site.room.polygon.area)))
+        wiring = check_wiring(Survey.of(known, known_m), listed)
+        # So few spots can suggest any one swap by chance, but hardly a whole mirror image.
+        if wiring.swapped and not flipped_axis(site.sensors_m, wiring):
+            wiring = None
+        heard_m = wiring.sensors_m if wiring else heard_m
+    unmeasured = dict.fromkeys(("floor", "radius_scale", "error_before_m", "error_after_m"))
+    calibration = Calibration.model_validate({"sensors": _stored(site, heard_m), **unmeasured})
+    return Outcome(calibration, wiring, len(known), spots)
+
+
+def _stored(site: Site, heard_m: Floats) -> list[StoredSensor]:
+    return [
+        StoredSensor(heard_at_m=heard_at_m, **sensor.model_dump())
+        for sensor, heard_at_m in zip(site.sensors, heard_m.tolist(), strict=True)
+    ]
+
+
+def _survey(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome:
     usable = np.flatnonzero([np.isfinite(impact.arrivals_s).sum() >= 3 for impact in impacts])
     usable = usable[:: len(usable) // _MOST_IMPACTS + 1]
     impacts, positions_m = [impacts[index] for index in usable], positions_m[usable]
     spots, spot_of = np.unique(positions_m.round(2), axis=0, return_inverse=True)
     if len(impacts) < FEWEST_IMPACTS or len(spots) < FEWEST_SPOTS:
         raise DataError(
-            f"Calibrating needs {FEWEST_IMPACTS} impacts at {FEWEST_SPOTS} different spots, and "
-            f"has {len(impacts)} impacts at {len(spots)} spots. Survey more of the room."
+            f"Calibrating needs a recording of {FEWEST_TO_MAP} steps, or {FEWEST_IMPACTS} impacts "
+            f"at {FEWEST_SPOTS} different spots that are known, and has {len(impacts)} impacts at "
+            f"{len(spots)} spots. Walk for longer, or survey more of the room."
         )
     # Repeats at a spot share a fold, so that the error is that of spots not surveyed.
     folds = np.random.default_rng(0).permutation(len(spots))[spot_of.ravel()] % _FOLDS
@@ -64,10 +113,7 @@ def calibrate(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome
         best, floor, heard_m = before, None, site.sensors_m
 
     calibration = Calibration(
-        sensors=[
-            StoredSensor(heard_at_m=heard_at_m, **sensor.model_dump())
-            for sensor, heard_at_m in zip(site.sensors, heard_m.tolist(), strict=True)
-        ],
+        sensors=_stored(site, heard_m),
         floor=None if floor is None else store_floor(floor),
         radius_scale=max(0.3, float(np.quantile(best[:, 0] / best[:, 1], 0.91))),
         error_before_m=float(before[:, 0].mean()),

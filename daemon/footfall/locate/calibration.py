@@ -1,5 +1,7 @@
 """The calibration file."""
 
+import base64
+import hashlib
 import json
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -10,12 +12,14 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from footfall.config import Site
 from footfall.locate.evidence import FEATURE_NAMES
 from footfall.locate.floor import Corrections, Floor
+from footfall.map.atlas import Atlas
+from footfall.map.stored import MOVED_M, decode
 from footfall.storage import write_atomically
 from footfall_drivers.errors import ConfigError
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES
 
 FORMAT = "footfall-calibration"
-_MOVED_M = 0.02
+_AGAIN = "Run footfall calibrate again, or do without that file."
 Point = tuple[float, float]
 
 
@@ -44,13 +48,16 @@ class StoredFloor(_Stored):
 
 class Calibration(_Stored):
     format: Literal["footfall-calibration"] = "footfall-calibration"
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     sensors: list[StoredSensor]
     floor: StoredFloor | None
     """None where a fitted floor did no better than none."""
-    radius_scale: Annotated[float, Field(gt=0)]
-    error_before_m: float
-    error_after_m: float
+    radius_scale: Annotated[float, Field(gt=0)] | None
+    """None where too few places were known to measure it, as are the errors."""
+    error_before_m: float | None
+    error_after_m: float | None
+    map: str | None = None
+    """From version 2: a map file, in base 64."""
 
     @model_validator(mode="after")
     def _shapes_agree(self) -> Self:
@@ -62,6 +69,18 @@ class Calibration(_Stored):
 
     def save(self, path: Path) -> None:
         write_atomically(path, self.model_dump_json().encode() + b"\n")
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:16]
+
+    def atlas_for(self, site: Site) -> Atlas | None:
+        if self.map is None:
+            return None
+        try:
+            return decode(base64.b64decode(self.map), site).atlas
+        except ValueError as error:
+            raise ConfigError(f"The calibration's map is damaged. {_AGAIN}") from error
 
     def floor_for(self, site: Site) -> Floor:
         order = [[s.channel for s in self.sensors].index(channel) for channel in site.channels]
@@ -91,33 +110,37 @@ def store_floor(floor: Floor) -> StoredFloor:
     )
 
 
+def calibration_of(site: Site) -> Calibration | None:
+    path = site.locate.calibration
+    return None if path is None else load_calibration(path, site)
+
+
 def load_calibration(path: Path, site: Site) -> Calibration:
     """Refuses a file made for other sensors than the site's."""
-    again = "Run footfall calibrate again."
     try:
         with path.open("rb") as file:
             content = json.loads(file.read(MAX_CALIBRATION_BYTES))
-        if content["format"] == FORMAT and content["version"] != 1:
-            raise ConfigError(f"{path} is from a later release (its version is not 1). Upgrade.")
+        if content["format"] == FORMAT and content["version"] not in (1, 2):
+            raise ConfigError(f"{path} is from a later release (its version is over 2). Upgrade.")
         calibration = Calibration.model_validate(content)
     except OSError as error:
         raise ConfigError(
             f"The calibration {path} cannot be read: {error.strerror}. Check the path."
         ) from error
     except (ValueError, ValidationError, KeyError, TypeError, RecursionError) as error:
-        raise ConfigError(f"{path} is damaged, or not a calibration. {again}") from error
+        raise ConfigError(f"{path} is damaged, or not a calibration. {_AGAIN}") from error
     stored = {sensor.channel: sensor for sensor in calibration.sensors}
     if sorted(stored) != sorted(site.channels):
         raise ConfigError(
-            f"{path} is for channels {sorted(stored)}, not {sorted(site.channels)}. {again}"
+            f"{path} is for channels {sorted(stored)}, not {sorted(site.channels)}. {_AGAIN}"
         )
     for sensor in site.sensors:
         then = stored[sensor.channel]
-        if np.hypot(*np.subtract(sensor.position_m, then.position_m)) > _MOVED_M:
+        if np.hypot(*np.subtract(sensor.position_m, then.position_m)) > MOVED_M:
             raise ConfigError(
                 f"{path} no longer fits: channel {sensor.channel} has moved from "
-                f"{list(then.position_m)} to {list(sensor.position_m)}. {again}"
+                f"{list(then.position_m)} to {list(sensor.position_m)}. {_AGAIN}"
             )
         if sensor.delay_s != then.delay_s:
-            raise ConfigError(f"{path} has another delay_s for channel {sensor.channel}. {again}")
+            raise ConfigError(f"{path} has another delay_s for channel {sensor.channel}. {_AGAIN}")
     return calibration

@@ -32,11 +32,22 @@ _SCALE_PER_MISFIT, _SCALE_PER_MISSING = 1.3, 0.115
 _SKEW_PER_STRETCH, _SKEW_PER_MISSING = 0.26, 0.6
 _UNLEARNT_SKEW, _STEPS_TO_LEARN = 0.07, 10
 _UNWALKED_SIZES, _UNWALKED_PER_MISSING = 0.038, 0.5
+_RADIUS_M_HZ = 60.0  # over the rate: picks are good to a fraction of a sample
+_LEAST_SCALE_DOUBT = 0.08
 _REMEMBERED_MISFITS = 31
 
 
 def missing_sensors(sensors: float) -> float:
     return min(max(_ENOUGH_SENSORS - sensors, 0), _ENOUGH_SENSORS - MIN_SENSORS - 1)
+
+
+def rate_radius_m(rate_hz: float | None) -> float:
+    return _RADIUS_M_HZ / rate_hz if rate_hz else 0.0
+
+
+def scale_doubt(sensors: float) -> float:
+    """How far too large or small, relatively, the fused positions are on an unknown floor."""
+    return _LEAST_SCALE_DOUBT + _SCALE_PER_MISSING * missing_sensors(sensors)
 
 
 def scarcity(sensors: float) -> float:

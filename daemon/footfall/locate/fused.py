@@ -165,6 +165,7 @@ class FusedFit:
             misfit_m * float(clear_times.sum() / IS_TIME[rows].sum()),
             float(unexplained),
             gain / scarcity(sensors),
+            evidence,
             _lesson(problem, position_m, slope, variances, pooled),
         )
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from footfall.arrays import Floats
+from footfall.locate.evidence import Evidence
 from footfall.locate.learning import Lesson
 
 
@@ -21,6 +22,7 @@ class Solution:
     """The share of the measures' variance that the position leaves."""
     outside_gain: float
     """How many times better the best spot well outside the room fits."""
+    evidence: Evidence
     lesson: Lesson
 
     @property

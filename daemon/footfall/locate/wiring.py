@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import linear_sum_assignment, minimize
 
 from footfall.arrays import Floats
+from footfall.geometry import distances_m
 from footfall.locate.floor import Floor
 from footfall.locate.survey import Survey, fit_shape
 
@@ -43,6 +44,25 @@ def check_wiring(survey: Survey, floor: Floor) -> Wiring:
     return Wiring(floor.sensors_m, swapped, sorted(set(misplaced)))
 
 
+def flipped_axis(listed_m: Floats, wiring: Wiring) -> str | None:
+    """The axis along which the sensors are heard as the mirror image of where they are listed."""
+    order = [wiring.swapped.get(index, index) for index in range(len(listed_m))]
+    mirrors = _mirror_orders(listed_m)
+    return next((axis for axis in mirrors if wiring.swapped and mirrors[axis] == order), None)
+
+
+def _mirror_orders(sensors_m: Floats) -> dict[str, list[int]]:
+    """For each axis, the sensor nearest to each one's mirror image."""
+    orders = {}
+    for index, axis in enumerate("xy"):
+        images_m = sensors_m.copy()
+        images_m[:, index] = (
+            sensors_m[:, index].min() + sensors_m[:, index].max() - images_m[:, index]
+        )
+        orders[axis] = linear_sum_assignment(distances_m(images_m, sensors_m))[1].tolist()
+    return orders
+
+
 def _best_order(survey: Survey, floor: Floor) -> list[int]:
     listed = list(range(len(floor.sensors_m)))
 
@@ -52,7 +72,8 @@ def _best_order(survey: Survey, floor: Floor) -> list[int]:
     def shaped_misfit(order: list[int]) -> float:
         return survey.misfit(fit_shape(survey, replace(floor, sensors_m=floor.sensors_m[order])))
 
-    order = listed
+    # Swapping two at a time does not find a mirror image, as each swap alone fits worse.
+    order = min([listed, *_mirror_orders(floor.sensors_m).values()], key=misfit)
     while True:
         rivals = []
         for a, b in combinations(listed, 2):

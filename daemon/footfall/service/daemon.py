@@ -14,6 +14,7 @@ from footfall.service.capture import Capture
 from footfall.service.disk import Disk
 from footfall.service.inputs import make_driver, same_input
 from footfall.service.logs import log
+from footfall.service.map_keeper import MapKeeper
 from footfall.service.notify import Notifier
 from footfall.service.publisher import Publisher, read_keys
 from footfall.service.signals import Signals
@@ -31,18 +32,19 @@ class Daemon:
         self._run_id, self._seq, self._summary = uuid.uuid4().hex[:12], 0, ""
         keys = read_keys(self._site.publish)
         self._capture, self._disk = Capture(make_driver(self._site)), Disk()
-        self._worker = Worker(self._site, site_path, self._capture, self._disk)
+        self._maps = MapKeeper(site_path, self._disk)
+        self._worker = Worker(self._site, site_path, self._capture, self._disk, self._maps)
         self._publisher = Publisher(self._site.publish.endpoint, keys)
 
     def run(self) -> None:
         """Returns when told to stop or when a recording ends. Anything else raises."""
-        threads = (self._capture, self._worker, self._disk)
+        threads = (self._capture, self._worker, self._disk, self._maps)
         try:
             for thread in threads:
                 thread.start()
             log.info("ready", site=self._site.name, endpoint=self._publisher.endpoint)
             self._notifier.send("READY=1", "STATUS=opening the input")
-            while not self._signals.stop and self._worker.is_alive() and self._disk.is_alive():
+            while not self._signals.stop and all(thread.is_alive() for thread in threads[1:]):
                 if self._signals.take_reload():
                     self._reload()
                 self._publish(_POLL_S)
@@ -50,6 +52,7 @@ class Daemon:
         finally:
             self._notifier.send("STOPPING=1")
             self._capture.stopping.set()
+            self._maps.stopping.set()  # a fit under way is not waited for; its steps are stored
             for thread in (self._worker, self._capture, self._disk):
                 thread.stop(0.4)
             while not self._worker.outbox.empty():

@@ -15,11 +15,16 @@ def state_path(site: Site, site_path: Path) -> Path | None:
         return site.people.state_file
     if site.input.driver == "replay":
         return None  # the people in a recording are not in the room
+    return in_state_folder(site_path, "people.json", ".json")
+
+
+def in_state_folder(site_path: Path, name: str, suffix: str) -> Path:
+    """By `name` in systemd's folder for this site, or by `suffix` in the user's for all sites."""
     if folder := os.environ.get("STATE_DIRECTORY"):
-        return Path(folder.split(":")[0]) / "people.json"
+        return Path(folder.split(":")[0]) / name
     home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state")
     digest = hashlib.sha256(os.fsencode(site_path.resolve())).hexdigest()[:8]
-    return home / "footfall" / f"{site_path.stem}-{digest}.json"
+    return home / "footfall" / f"{site_path.stem}-{digest}{suffix}"
 
 
 def load_state(path: Path | None) -> SavedState | None:
@@ -31,16 +36,24 @@ def load_state(path: Path | None) -> SavedState | None:
     except FileNotFoundError:
         return None
     except (OSError, ValueError):
-        kept = path.with_name(f"{path.name}.unread")
-        log.warning("the saved state is unreadable; starting with an empty room", kept=str(kept))
-        try:
-            if path.is_file():
-                path.replace(kept)
-        except OSError as error:
-            log.warning("it could not be set aside", cause=str(error))
+        set_aside(path, "the saved state is unreadable; starting with an empty room")
         return None
 
 
+def set_aside(path: Path, why: str) -> None:
+    kept = path.with_name(f"{path.name}.unread")
+    log.warning(why, kept=str(kept))
+    try:
+        if path.is_file():
+            path.replace(kept)
+    except OSError as error:
+        log.warning("it could not be set aside", cause=str(error))
+
+
 def save_state(path: Path, state: SavedState) -> None:
+    write_state(path, state.model_dump_json().encode())
+
+
+def write_state(path: Path, content: bytes) -> None:
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    write_atomically(path, state.model_dump_json().encode())
+    write_atomically(path, content, 0o600)

@@ -1,6 +1,7 @@
 """Says in the log what changes between one status and the next."""
 
 from footfall.locate.locator import low_rate_note
+from footfall.locate.miswiring import MISFIT
 from footfall.messages import Status
 from footfall.service.logs import Throttle
 
@@ -21,6 +22,10 @@ class StatusLog:
             say("low rate", "warning", note)
         if status.state == "too_few_sensors" != last.state:
             say("too few", "error", "no positions until sensors recover", cause=status.detail)
+        if MISFIT in status.detail and MISFIT not in last.detail:
+            say("misfit", "error", status.detail)
+        elif MISFIT in last.detail and status.state == "running":
+            say("fits again", "info", "the steps fit the site file again")
         before = {sensor["channel"]: sensor["health"] for sensor in last.sensors}
         for sensor in status.sensors:
             channel, health = sensor["channel"], sensor["health"]

@@ -14,6 +14,7 @@ from footfall.pipeline import Pipeline
 from footfall.service.capture import Capture
 from footfall.service.disk import Disk
 from footfall.service.event_store import EventStore
+from footfall.service.map_keeper import MapKeeper
 from footfall.service.state_file import load_state, save_state, state_path
 from footfall.service.threads import WatchedThread
 from footfall_drivers.block import Block
@@ -26,11 +27,13 @@ _SAVE_EVERY_S = 30.0  # while people only walk on; arriving, stopping and leavin
 
 
 class Worker(WatchedThread):
-    def __init__(self, site: Site, site_path: Path, capture: Capture, disk: Disk) -> None:
+    def __init__(
+        self, site: Site, site_path: Path, capture: Capture, disk: Disk, maps: MapKeeper
+    ) -> None:
         super().__init__("worker")
         self.outbox: queue.Queue[list[Message]] = queue.Queue(_OUTBOX_BATCHES)
         self._site_path, self._capture, self._disk = site_path, capture, disk
-        self._pipeline = Pipeline(site)
+        self._pipeline, self._maps = Pipeline(site, fits_maps=False), maps
         self._changes: queue.SimpleQueue[tuple[Site, Locator]] = queue.SimpleQueue()
         self._use(site)
         self._drops, self._t = 0, 0.0
@@ -45,6 +48,7 @@ class Worker(WatchedThread):
 
     def _use(self, site: Site) -> None:
         self._state_path = state_path(site, self._site_path)
+        self._maps.use(site, self._pipeline.guide)
         folder, max_bytes = site.record.events_dir, site.record.max_mb * 1e6
         self._store = None if folder is None else EventStore(folder, max_bytes, self._disk)
 
@@ -63,6 +67,7 @@ class Worker(WatchedThread):
             elif ended:
                 self._send(self._pipeline.flush())
                 break
+            self._maps.tend()
             if now_s - self._reported_s > _IDLE_REPORT_S and (
                 capture.problem or not capture.flowing
             ):
@@ -70,6 +75,7 @@ class Worker(WatchedThread):
         if self._store is not None:
             self._store.flush()
         self._save()
+        self._maps.save()
 
     def _process(self, block: Block) -> None:
         messages = self._pipeline.process(block)

@@ -22,7 +22,8 @@ _COMMANDS: dict[str, dict[Any, str]] = {
         setup.devices: "",
         service.check: "--config hall.toml",
         setup.doctor: "--config hall.toml --tap",
-        setup.calibrate: "--config hall.toml --output floor.json",
+        setup.calibrate: "--config hall.toml",
+        service.forget: "--config hall.toml",
         service.keygen: "server",
     },
     "Run": {

@@ -100,11 +100,13 @@ def site_from(
     say: Callable[[str], object] = warn,
 ) -> "Site":
     """The site file, with the flags that override it."""
-    from footfall.site_file import encoding_warnings, load_site, site_warnings
+    from footfall.site_file import calibration_beside, encoding_warnings, load_site, site_warnings
 
     site = load_site(path)
     for warning in encoding_warnings(site, path) + site_warnings(site):
         say(warning)
+    if site.locate.calibration is None and calibration_beside(path).exists():
+        calibration = calibration or calibration_beside(path)
     flags = {"method": method and method.value, "calibration": calibration, "speed_m_s": speed}
     locate = site.locate.model_copy(update={k: v for k, v in flags.items() if v is not None})
     return site.model_copy(update={"locate": locate})

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from footfall.service.signals import Signals
+from footfall_drivers.errors import UsageError
 from footfall_tools.cli.options import (
     CalibrationFile,
     Config,
@@ -16,6 +17,8 @@ from footfall_tools.cli.options import (
     site_from,
 )
 from footfall_tools.output import warn
+
+_UNIT_SITES, _UNIT_STATES = Path("/etc/footfall"), Path("/var/lib/footfall")
 
 
 def run(
@@ -55,8 +58,33 @@ def check(config: Config) -> None:
         f"Input by {site.input.driver}, method {site.locate.method}, "
         f"published on {site.publish.endpoint}"
     )
+    if site.locate.calibration is not None:
+        print(f"Calibrated by {site.locate.calibration}")
     if not site.zones_of("door"):
         print(f"With no door zone, people who leave are counted for {site.people.hold_s:g} s more.")
+
+
+def forget(config: Config) -> None:
+    """Make the daemon forget the map that it has learnt, and start afresh."""
+    from footfall.service.map_file import MAP_NAME, forget_request, map_path
+
+    site = site_from(config)
+    path = map_path(site, config)
+    if path and site.locate.map_file is None and config.resolve().parent == _UNIT_SITES:
+        path = _UNIT_STATES / config.stem / MAP_NAME
+    if path is None:
+        print("A replay keeps no map, so there is nothing to forget.")
+        return
+    try:
+        if not path.is_relative_to(_UNIT_STATES):  # systemd makes that folder, for its own user
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        forget_request(path).touch()
+        path.unlink(missing_ok=True)
+    except PermissionError as error:
+        raise UsageError(f"{path} belongs to the daemon. Run this with sudo.") from error
+    print(f"Forgot {path}. A running daemon starts afresh within seconds.")
+    if site.locate.calibration is not None:
+        print(f"It starts from {site.locate.calibration}. Remove that too, to start from nothing.")
 
 
 def keygen(

@@ -1,5 +1,6 @@
 """Commands for the first hour."""
 
+import os
 import re
 import sys
 from contextlib import closing
@@ -172,27 +173,43 @@ def doctor(
 def calibrate(
     reading: ReadOptions,
     config: Config,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The calibration to write.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="By default beside the site file, where it is used."),
+    ] = None,
     files: OptionalFiles = None,
     truth: Truth = None,
-    spots: Annotated[int, typer.Option(min=4, max=100, help="For the guided survey.")] = 16,
+    spots: Annotated[
+        int | None, typer.Option(min=4, max=100, help="Guided: only stamp, at so many spots.")
+    ] = None,
 ) -> None:
-    """Learn this floor from a recording or arrivals with --truth, or guided on the live input."""
+    """Learn this floor from a recording or arrivals, or guided on the live input.
+
+    --truth may place all of the steps, only a few, or be left out.
+    """
     from footfall.locate.calibrate import calibrate as make_calibration
+    from footfall.site_file import calibration_beside
     from footfall_tools.setup.calibrating import describe, survey_from_files
-    from footfall_tools.setup.guided import guided_survey, survey_spots
+    from footfall_tools.setup.guided import guided_survey
     from footfall_tools.sources import live_blocks
 
     site = site_from(config)
+    in_use = site.locate.calibration or calibration_beside(config)
+    output = output or in_use
     check_output(output, config, truth, *files or [], begins="{")
-    if files and truth:
+    if not os.access(output.absolute().parent, os.W_OK):
+        raise UsageError(f"{output} cannot be written. Use sudo, or name another with --output.")
+    if files:
         survey = survey_from_files(site, files, truth, reading)
-    elif files or truth:
-        raise UsageError("Give both a FILE and --truth, or neither for the guided survey.")
+    elif truth:
+        raise UsageError("--truth places the steps of a FILE. Name one, or leave both out.")
     else:
         with closing(live_blocks(site)) as blocks:
-            survey = guided_survey(site, blocks, survey_spots(site, spots), print)
+            survey = guided_survey(site, blocks, spots, print)
     outcome = make_calibration(site, *survey)
     outcome.calibration.save(output)
     print(*describe(site, outcome), sep="\n")
-    print(f"Wrote {output}. Name it in the site file as calibration, under [locate].")
+    if output.resolve() == in_use.resolve():
+        print(f"Wrote {output}. The daemon takes it up when it is started or reloaded.")
+    else:
+        print(f"Wrote {output}. Name it in the site file as calibration, under [locate].")

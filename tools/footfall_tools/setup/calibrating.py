@@ -10,6 +10,8 @@ from footfall.arrays import Floats
 from footfall.config import Site
 from footfall.detect.impact import Impact
 from footfall.locate.calibrate import Outcome
+from footfall.locate.wiring import Wiring, flipped_axis
+from footfall.map.atlas import Atlas
 from footfall_drivers.errors import DataError
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings.opening import is_text
@@ -21,9 +23,10 @@ from footfall_tools.sources import impacts_in, open_for, recorded_blocks, tabled
 
 
 def survey_from_files(
-    site: Site, files: list[Path], truth_path: Path, options: ReadOptions
+    site: Site, files: list[Path], truth_path: Path | None, options: ReadOptions
 ) -> tuple[list[Impact], Floats]:
-    truth = read_truth(truth_path, options)
+    """All the impacts, and the place of each, or NaN."""
+    truth = np.empty((0, 3)) if truth_path is None else read_truth(truth_path, options)
     truth = truth[np.isfinite(truth).all(1)]
     left, bottom, right, top = site.room.polygon.buffer(2).bounds
     if ((truth[:, 1:] < (left, bottom)) | (truth[:, 1:] > (right, top))).any():
@@ -38,8 +41,9 @@ def survey_from_files(
             f"{len(truth) - len(pairs)} of the {len(truth)} rows of {truth_path} have no impact "
             f"within {ROUGH_MATCH_S} s of their time."
         )
-    matched = [impacts[found].without_delays(site.delays_s) for _, found in pairs]
-    return matched, truth[[true for true, _ in pairs], 1:]
+    positions_m = np.full((len(impacts), 2), np.nan)
+    positions_m[[found for _, found in pairs]] = truth[[true for true, _ in pairs], 1:]
+    return [impact.without_delays(site.delays_s) for impact in impacts], positions_m
 
 
 def _impacts(site: Site, files: list[Path], options: ReadOptions, expected: int) -> list[Impact]:
@@ -58,13 +62,34 @@ def _is_arrivals(path: Path, expected: int) -> bool:
 
 
 def describe(site: Site, outcome: Outcome) -> Iterator[str]:
-    calibration, wiring, channels = outcome.calibration, outcome.wiring, site.channels
-    yield f"Used {outcome.impacts} impacts at {outcome.spots} spots."
+    calibration = outcome.calibration
+    if outcome.impacts:
+        yield f"Used {outcome.impacts} impacts at {outcome.spots} spots."
+    if outcome.wiring is not None:
+        yield from _describe_wiring(site, outcome.wiring)
+    if calibration.error_before_m is not None:
+        yield (
+            f"Cross-validated mean error: {calibration.error_before_m:.3f} m before, "
+            f"{calibration.error_after_m:.3f} m after."
+        )
+        if calibration.floor is None:
+            yield "No model of this floor did better than none, so none is stored."
+    if outcome.atlas is not None:
+        yield from _describe_map(outcome.atlas)
+
+
+def _describe_wiring(site: Site, wiring: Wiring) -> Iterator[str]:
+    channels, axis = site.channels, flipped_axis(site.sensors_m, wiring)
     for index, place in wiring.swapped.items():
         if wiring.swapped[place] != index:
             yield f"Swapped cable: channel {channels[index]} is where {channels[place]} should be."
         elif index < place:
             yield f"Swapped cables: channels {channels[index]} and {channels[place]}."
+    if axis:
+        yield (
+            f"Those swaps amount to a mirror image. More likely the {axis} axis is flipped: check "
+            "that the sensors and the known spots were measured from the same corner."
+        )
     for index in wiring.misplaced:
         x, y = wiring.sensors_m[index]
         yield (
@@ -75,9 +100,12 @@ def describe(site: Site, outcome: Outcome) -> Iterator[str]:
         yield "The calibration makes up for that. If you mend it, calibrate again."
     else:
         yield "The wiring fits the site file."
-    yield (
-        f"Cross-validated mean error: {calibration.error_before_m:.3f} m before, "
-        f"{calibration.error_after_m:.3f} m after."
-    )
-    if calibration.floor is None:
-        yield "No model of this floor did better than none, so none is stored."
+
+
+def _describe_map(atlas: Atlas) -> Iterator[str]:
+    yield f"Mapped {len(atlas.steps)} steps. The usual radius is {atlas.usual_radius_m:.2f} m."
+    if atlas.scale_doubt:
+        yield (
+            "The map's scale rests partly on a usual step length. Four known spots, far apart "
+            "and not in a line, would measure it."
+        )

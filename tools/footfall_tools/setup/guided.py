@@ -10,13 +10,18 @@ from footfall.arrays import Floats
 from footfall.config import Site
 from footfall.detect.impact import Impact
 from footfall.detect.rejection import EXPLANATIONS, Rejected
-from footfall.geometry import grid_in, spread_out
+from footfall.geometry import distances_m, grid_in, spread_out
+from footfall.locate.guide import Guide
+from footfall.locate.miswiring import MISFIT
 from footfall_drivers.block import Block
+from footfall_drivers.errors import DataError
 from footfall_tools.setup.series import SeriesListener
 
 STAMPS, KNOCKS = 5, 3
 _PATIENCE_S = 45.0
 _FROM_WALLS_M = 0.4
+_TELL_EVERY, _ENOUGH_STEPS, _ENOUGH_KNOWN = 50, 450, 0.9
+_CORNER_PERCENTILES = (10, 90)  # a known spot counts only if the walks pass near it
 Say = Callable[[str], None]
 
 
@@ -35,14 +40,15 @@ def survey_spots(site: Site, count: int) -> Floats:
 
 
 def guided_survey(
-    site: Site, blocks: Iterator[Block], spots_m: Floats, say: Say
+    site: Site, blocks: Iterator[Block], spots: int | None, say: Say
 ) -> tuple[list[Impact], Floats]:
+    """All the impacts, and the place of each, or NaN. With a number of `spots`, nobody walks."""
     listener = SeriesListener(site, blocks)
-    impacts: list[Impact] = []
-    positions_m: list[Floats] = []
-    say("At each spot, stamp one heel about once a second until the next spot is named.")
-    say(f"A spot you cannot reach is skipped after {_PATIENCE_S:.0f} s. Ctrl-C finishes early.")
+    places_m: dict[int, Floats] = {}
     try:
+        spots_m = survey_spots(site, spots) if spots else _walk_about(site, listener, say)
+        say("At each spot, stamp one heel about once a second until the next spot is named.")
+        say(f"A spot you cannot reach is skipped after {_PATIENCE_S:.0f} s. Ctrl-C finishes early.")
         for number, spot_m in enumerate(spots_m, 1):
             say(f"\aSpot {number} of {len(spots_m)}: x = {spot_m[0]:.1f} m, y = {spot_m[1]:.1f} m")
             series = listener.wait(STAMPS, _PATIENCE_S)
@@ -50,12 +56,42 @@ def guided_survey(
                 break
             say("  heard" if series else f"  skipped. {_why(listener.turned_down)}".rstrip())
             # The first may be the step that arrived there.
-            stamps = [k.verdict for k in (series or [])[1:] if isinstance(k.verdict, Impact)]
-            impacts += stamps
-            positions_m += [spot_m] * len(stamps)
+            places_m |= {id(knock.verdict): spot_m for knock in (series or [])[1:]}
     except KeyboardInterrupt:
-        say("Finishing with the spots heard so far.")
-    return impacts, np.reshape(positions_m, (-1, 2))
+        say("Finishing with what was heard so far.")
+    positions_m = [places_m.get(id(impact), np.full(2, np.nan)) for impact in listener.impacts]
+    return listener.impacts, np.reshape(positions_m, (-1, 2))
+
+
+def _walk_about(site: Site, listener: SeriesListener, say: Say) -> Floats:
+    """Until the map knows nearly every step. Returns four spots at the corners of the walks."""
+    say("Walk about at your usual pace, in straight lines, all over the free floor.")
+    say("It takes about five minutes. Ctrl-C finishes early.")
+    settings = site.locate.model_copy(update={"learn": True})
+    guide, walked_m = Guide(site.model_copy(update={"locate": settings}), None), []
+    for impact in listener.walk():
+        if isinstance(answer := guide.answer(impact, 0.0), str):
+            continue
+        guide.learn(impact, answer)
+        guide.mapper.fit_if_due(guide.plan)
+        if guide.watch.cause:
+            raise DataError(f"Stopped, as {MISFIT}: {guide.watch.cause}.")
+        walked_m.append(answer.best.position_m)
+        if len(walked_m) % _TELL_EVERY == 0:
+            known = guide.mapper.known_share or 0.0
+            say(f"  {len(walked_m)} steps; the map knew {known:.0%} of the latest")
+            if len(walked_m) >= _ENOUGH_STEPS * (1 if known >= _ENOUGH_KNOWN else 2):
+                say("\aThat is enough.")
+                break
+    atlas = guide.mapper.atlas
+    return np.empty((0, 2)) if atlas is None else _corners(atlas.positions_m)
+
+
+def _corners(walked_m: Floats) -> Floats:
+    (left, bottom), (right, top) = np.percentile(walked_m, _CORNER_PERCENTILES, axis=0)
+    corners_m = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
+    spots_m: Floats = walked_m[distances_m(corners_m, walked_m).argmin(1)].round(1)
+    return spots_m
 
 
 def tap_test(site: Site, blocks: Iterator[Block], say: Say) -> bool:

@@ -47,6 +47,8 @@ class SeriesListener:
         self._previous_spot: Knock | None = None
         self._t, self._knocked_t = 0.0, -np.inf
         self.ended = False
+        self.impacts: list[Impact] = []
+        """All that were heard."""
         self.turned_down: list[Rejected] = []
         """During the last wait."""
 
@@ -66,6 +68,16 @@ class SeriesListener:
                 return series
         return None
 
+    def walk(self) -> Iterator[Impact]:
+        """Each impact, until the input ends."""
+        while (verdict := self._next(np.inf)) is not None:
+            if isinstance(verdict, Impact):
+                yield self._note(verdict)
+
+    def _note(self, impact: Impact) -> Impact:
+        self.impacts.append(impact.without_delays(self._site.delays_s))
+        return self.impacts[-1]
+
     def _next(self, deadline_s: float) -> Verdict | None:
         while not self._heard and not self.ended and self._t < deadline_s:
             if (block := next(self._blocks, None)) is None:
@@ -79,7 +91,7 @@ class SeriesListener:
 
     def _as_knock(self, verdict: Verdict) -> Knock | None:
         if isinstance(verdict, Impact):
-            impact, self._knocked_t = verdict.without_delays(self._site.delays_s), verdict.t
+            impact, self._knocked_t = self._note(verdict), verdict.t
             return Knock(impact, int(np.nanargmin(impact.arrivals_s)), _pattern(impact))
         is_echo = verdict.reason == Reason.TOE or verdict.t - self._knocked_t < _ONE_KNOCK_S
         if is_echo or verdict.rise_db < SURE_RISE_DB:

@@ -1,0 +1,135 @@
+"""The fused method as a whole: the fit, the map that sharpens it, and the watch on both."""
+
+from dataclasses import dataclass
+from math import hypot, inf, isfinite
+from typing import Any
+
+import numpy as np
+
+from footfall.config import Site
+from footfall.detect.impact import Impact
+from footfall.detect.prints import Print
+from footfall.locate.calibration import Calibration
+from footfall.locate.doubt import UnknownFloor, rate_radius_m, scale_doubt
+from footfall.locate.evenness import Evenness
+from footfall.locate.floor import Floor
+from footfall.locate.fused import FusedFit
+from footfall.locate.miswiring import JUDGED_STEPS, WiringWatch
+from footfall.locate.solution import Solution
+from footfall.map.atlas import Sighting, blend
+from footfall.map.machines import Machines
+from footfall.map.mapper import Mapper
+from footfall.map.scale import Plan
+
+_NO_FIT_UNEXPLAINED = 0.6
+_NO_FIT_DISORDER = 0.2  # share of the pairs that no region explains
+_NOTHING_EXPLAINED = 0.99
+_OUTSIDE_GAIN, _OUTSIDE_GAIN_BY_PICKS = 1.25, 2.5  # picks alone mislead more easily
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    best: Sighting
+    fused: Sighting
+    """By the fit alone."""
+    solution: Solution
+    is_mapped: bool
+
+
+def plan_of(site: Site, *, surveyed: bool) -> Plan:
+    room = site.room.polygon
+    return Plan(room.bounds, room.area, 0.0 if surveyed else scale_doubt(len(site.sensors)))
+
+
+class Guide:
+    def __init__(self, site: Site, calibration: Calibration | None) -> None:
+        room = site.room.polygon
+        floor = Floor(site.sensors_m, float(np.sqrt(room.area)))
+        surveyed, self._radius_scale = False, None
+        if calibration is not None:
+            floor, surveyed = calibration.floor_for(site), calibration.floor is not None
+            self._radius_scale = calibration.radius_scale
+        self.fit = FusedFit(room, floor, surveyed=surveyed)
+        self.plan = plan_of(site, surveyed=surveyed)
+        self._calibrated_atlas = calibration.atlas_for(site) if calibration else None
+        self.mapper = Mapper(self._calibrated_atlas)
+        self.origin = calibration.digest if calibration else ""
+        self.learns = site.locate.learn
+        self.watch = WiringWatch(room, site.channels)
+        self._unknown_floor, self._evenness = UnknownFloor(floor), Evenness()
+        self._machines = Machines()
+
+    def answer(self, impact: Impact, disorder: float) -> Answer | str:
+        """Or the reason that there is none."""
+        mark, atlas = impact.mark, self.mapper.atlas
+        if mark and self._machines.made(impact.t, mark):
+            return "machine"
+        solution = self.fit.solve(impact)
+        if not isfinite(solution.unexplained + solution.radius_m + solution.position_m.sum()):
+            return "no_fit"
+        objection = _objection(solution, disorder)
+        fused, found = Sighting(solution.position_m, inf), None
+        if not objection:
+            fused = Sighting(solution.position_m, self._radius_m(solution, impact.rate_hz))
+            found = atlas.find(mark, fused.position_m, fused.radius_m) if atlas and mark else None
+        if mark:
+            is_stranger = atlas and not found and atlas.has_been_near(fused.position_m)
+            self._watch(solution, mark if is_stranger else None)
+        if objection:
+            return objection
+        best = blend(found, fused) if found else fused
+        return Answer(best, fused, solution, found is not None)
+
+    def learn(self, impact: Impact, answer: Answer) -> None:
+        """From an answer that was published as a step."""
+        if self.watch.cause or self.watch.is_doubtful:
+            return
+        fused = answer.fused
+        self._evenness.add(impact.t, tuple(fused.position_m.tolist()))
+        self.fit.learn(answer.solution)
+        if self.learns and impact.mark:
+            found = answer.is_mapped
+            self.mapper.add(impact.t, impact.mark, fused.position_m, fused.radius_m, found=found)
+
+    def forget(self) -> None:
+        """All that was learnt of the map since the calibration, if there is one."""
+        self.mapper, self.watch.cause = Mapper(self._calibrated_atlas), None
+
+    def summary(self) -> dict[str, Any]:
+        """How much is learnt, and how good it is."""
+        atlas, scale = self.mapper.atlas, None
+        if atlas is not None:
+            scale = "assumed" if atlas.scale_doubt else "measured"
+        return {
+            "learning": self.learns and not self.watch.cause,
+            "steps": self.mapper.steps_learnt,
+            "waiting": self.mapper.unfitted_count,
+            "known": self.mapper.known_share,
+            "radius": None if atlas is None else round(atlas.usual_radius_m, 3),
+            "scale": scale,
+        }
+
+    def _watch(self, solution: Solution, stranger: Print | None) -> None:
+        doubted = self.watch.is_doubtful
+        self.watch.add(solution.evidence, stranger, self.fit.floor, self.mapper.atlas)
+        if self.watch.is_doubtful and not doubted:
+            self.mapper.retract(2 * JUDGED_STEPS)
+
+    def _radius_m(self, solution: Solution, rate_hz: float | None) -> float:
+        if self._radius_scale is None and not solution.is_by_picks_alone:
+            radius_m = self._unknown_floor.radius_m(solution, self._evenness)
+        else:
+            radius_m = max(solution.radius_m * (self._radius_scale or 1), self._evenness.radius_m())
+        return hypot(radius_m, rate_radius_m(rate_hz))
+
+
+def _objection(solution: Solution, disorder: float) -> str | None:
+    unexplained = solution.unexplained
+    if unexplained > _NOTHING_EXPLAINED or (
+        unexplained > _NO_FIT_UNEXPLAINED and disorder > _NO_FIT_DISORDER
+    ):
+        return "no_fit"
+    by_picks = solution.is_by_picks_alone
+    if solution.outside_gain > (_OUTSIDE_GAIN_BY_PICKS if by_picks else _OUTSIDE_GAIN):
+        return "outside"
+    return None

@@ -1,0 +1,45 @@
+"""Makes a map from all the steps of a survey, of which any number may have known places."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from footfall.arrays import Floats
+from footfall.detect.impact import Impact
+from footfall.locate.guide import Guide
+from footfall.map.atlas import Atlas, fit_atlas
+from footfall.map.mapper import one_step
+from footfall.map.memory import Steps
+from footfall_drivers.errors import DataError
+
+FEWEST_TO_MAP = 100
+_WARM_UP = 150  # steps, after which the fused fit has learnt what it can
+_KNOWN_RADIUS_M = 0.5  # for a known step that the fit turned down, as it does repeated stamps
+
+
+def can_map(impacts: list[Impact]) -> bool:
+    return sum(impact.mark is not None for impact in impacts) >= FEWEST_TO_MAP
+
+
+def map_from(guide: Guide, impacts: list[Impact], known_m: Floats) -> Atlas | None:
+    """`known_m` is NaN where the place is not known."""
+    for impact in impacts[:_WARM_UP]:
+        if not isinstance(answer := guide.answer(replace(impact, mark=None), 0.0), str):
+            guide.learn(replace(impact, mark=None), answer)
+    steps, last_t, misfitting = [], -np.inf, []
+    for impact, place_m in zip(impacts, known_m, strict=True):
+        answer, is_known = guide.answer(impact, 0.0), np.isfinite(place_m).all()
+        if guide.watch.cause:
+            misfitting.append(guide.watch.cause)
+        if impact.mark is None or (not is_known and (isinstance(answer, str) or guide.watch.cause)):
+            continue
+        if isinstance(answer, str):
+            fused = (place_m, _KNOWN_RADIUS_M)
+        else:
+            fused = (answer.fused.position_m, answer.fused.radius_m)
+        step = one_step(impact.mark, impact.t - last_t, *fused)
+        steps.append(replace(step, known_m=place_m[None]))
+        last_t = impact.t
+    if len(misfitting) > len(impacts) / 2 and np.isnan(known_m[:, 0]).mean() > 1 / 2:
+        raise DataError(f"The steps do not fit the site file: {misfitting[-1]}.")
+    return fit_atlas(Steps.joined(steps), guide.plan) if steps else None

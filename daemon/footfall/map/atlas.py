@@ -1,0 +1,162 @@
+"""A fitted map: it places a new step among its look-alikes."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import dist, hypot
+
+import numpy as np
+
+from footfall.arrays import Complexes, Flags, Floats, Indices
+from footfall.detect.prints import Print
+from footfall.map.likeness import NEIGHBOURS, Lens, kriging, likenesses, most_alike
+from footfall.map.memory import Steps
+from footfall.map.scale import Plan, place
+from footfall.map.shape import APART_M, fit_shape
+from footfall_drivers.limits import MIN_SENSORS
+
+FEWEST_STEPS = 2 * NEIGHBOURS
+_ALIKE = 0.45  # below this, the best match may be chance
+_NEAR_M = 0.3
+_WORKED_SHARE = 0.7  # of the steps; a sensor that heard fewer would cost too many of them
+_SOUGHT_RADII, _LEAST_SOUGHT_M = 1.5, 1.5  # around the fused position
+
+# Fitted so that the radius holds nine steps in ten, early and late, on a dozen simulated floors.
+_ROUGHNESS_AT_BEST = 0.08  # in strangeness: even a familiar step slips a little
+_FITTED_SLIPS = 4.7  # the fit places a step to suit its neighbours, so a new one slips more
+_PER_STRANGENESS_M = 0.32
+_YOUNG_MAP_STEPS = 31  # over its steps: the share of the fused radius that it has not shaken off
+_PER_FUSED_RADIUS, _SHIFT_M = 0.17, 0.04  # with no known spots, the fused positions place it
+_PER_SCALE_DOUBT = 0.5
+_BENT_PER_SLIP2 = 0.22  # per metre; with known spots, a rough map still bends between them
+_KNOWN_SLIPS = 1.5  # other people and shoes slip more than those of the survey
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    position_m: Floats
+    radius_m: float
+
+
+@dataclass(frozen=True)
+class Atlas:
+    steps: Steps
+    positions_m: Floats
+    slip_m: float
+    """The radius of a step's own error, per unit of strangeness."""
+    scale_doubt: float
+    """Relative. Zero if the scale is measured."""
+    usual_radius_m: float
+
+    @cached_property
+    def channels(self) -> Flags:
+        return np.asarray(self.steps.working.all(0))
+
+    @cached_property
+    def _middle_m(self) -> list[float]:
+        return list(self.positions_m.mean(0))
+
+    @cached_property
+    def _views(self) -> dict[bytes, tuple[Lens, Complexes]]:
+        return {}
+
+    def view(self, working: Flags) -> tuple[Lens, Complexes] | None:
+        """By the sensors that worked then and work now. The last one made is kept."""
+        channels = working & self.channels
+        if (key := channels.tobytes()) not in self._views:
+            if channels.sum() < MIN_SENSORS:
+                return None
+            lens = Lens.fitted(self.steps.spectra, channels)
+            self._views.clear()
+            self._views[key] = lens, lens.view(self.steps.spectra, self.steps.clarity)
+        return self._views[key]
+
+    def find(self, mark: Print, fused_m: Floats, fused_radius_m: float) -> Sighting | None:
+        """None where the map has nothing alike."""
+        if (seen := self.view(mark.working)) is None:
+            return None
+        lens, view = seen
+        alike = likenesses(lens.view(mark.spectra[None], mark.clarity[None]), view)[0]
+        alike *= self._within(fused_m, max(_LEAST_SOUGHT_M, _SOUGHT_RADII * fused_radius_m))
+        if alike[best := alike.argmax()] < _ALIKE:
+            return None
+        alike *= self._within(self.positions_m[best], APART_M)
+        near = most_alike(alike, NEIGHBOURS)
+        near = near[alike[near] > 0]
+        weights, strangeness = kriging(alike[near], likenesses(view[:, near], view[:, near]))
+        position_m = weights @ self.positions_m[near]
+        out_m = dist(position_m.tolist(), self._middle_m)
+        return Sighting(position_m, self.radius_m(float(strangeness), out_m))
+
+    def has_been_near(self, fused_m: Floats) -> bool:
+        """Whether steps that the fit placed about there are in the map."""
+        return bool((np.square(self.steps.fused_m - fused_m) @ np.ones(2) < _NEAR_M**2).sum() > 1)
+
+    def familiarity(self, marks: list[Print], order: Indices) -> float:
+        """The mean likeness of their best matches, were the sensors in that order."""
+        if (seen := self.view(marks[-1].working)) is None:
+            return 0.0
+        spectra, clarity = (
+            np.array([getattr(m, n) for m in marks]) for n in ("spectra", "clarity")
+        )
+        return float(likenesses(seen[0].view(spectra[..., order], clarity), seen[1]).max(1).mean())
+
+    def radius_m(self, strangeness: float, from_middle_m: float) -> float:
+        return hypot(
+            self.slip_m * (strangeness + _ROUGHNESS_AT_BEST),
+            _PER_STRANGENESS_M * strangeness,
+            _PER_SCALE_DOUBT * self.scale_doubt * from_middle_m,
+            self._shared_m,
+        )
+
+    @cached_property
+    def _unknown_share(self) -> float:
+        """Where places are known, the slips are true errors, and the shape is sure."""
+        return 1 - float(self.steps.is_known.mean())
+
+    @cached_property
+    def _shared_m(self) -> float:
+        """What all steps are wrong by together."""
+        fused_m = float(np.median(self.steps.radius_m))
+        young_m = fused_m * _YOUNG_MAP_STEPS / len(self.steps) * self._unknown_share
+        if not self.scale_doubt:
+            return hypot(young_m, _BENT_PER_SLIP2 * self.slip_m**2 * self._unknown_share)
+        return hypot(young_m, _PER_FUSED_RADIUS * fused_m, _SHIFT_M)
+
+    def _within(self, centre_m: Floats, reach_m: float) -> Flags:
+        apart_m = self.positions_m - centre_m
+        within: Flags = np.square(apart_m) @ np.ones(2) < reach_m**2
+        return within
+
+
+def fit_atlas(steps: Steps, plan: Plan) -> Atlas | None:
+    """Slow and pure. None if there are too few steps that the same sensors heard."""
+    channels = steps.working.mean(0) >= _WORKED_SHARE
+    steps = steps.subset(np.asarray(steps.working[:, channels].all(1))).thinned(plan.area_m2)
+    if len(steps) < FEWEST_STEPS or channels.sum() < MIN_SENSORS:
+        return None
+    view = Lens.fitted(steps.spectra, channels).view(steps.spectra, steps.clarity)
+    shape = fit_shape(steps, likenesses(view, view))
+    placed = place(shape, steps, plan)
+    slips_m = np.hypot(*(shape.between @ placed.positions_m - placed.positions_m).T)
+    slips_m *= np.where(steps.is_known, _KNOWN_SLIPS, _FITTED_SLIPS)
+    slip_m = float(np.quantile(slips_m / (shape.strangeness + _ROUGHNESS_AT_BEST), 0.9))
+    if not placed.scale_doubt:
+        steps = replace(steps, measured_m=placed.positions_m)
+    atlas = Atlas(steps, placed.positions_m, slip_m, placed.scale_doubt, 0.0)
+    out_m = float(np.median(np.hypot(*(placed.positions_m - placed.positions_m.mean(0)).T)))
+    atlas = replace(
+        atlas, usual_radius_m=atlas.radius_m(float(np.median(shape.strangeness)), out_m)
+    )
+    atlas.view(channels)  # here, so that no live step waits for it
+    return atlas
+
+
+def blend(found: Sighting, fused: Sighting) -> Sighting:
+    """The surer of the two counts for far more, as their errors are not independent."""
+    share = 1 / (1 + (found.radius_m / fused.radius_m) ** 4)
+    position_m = share * found.position_m + (1 - share) * fused.position_m
+    return Sighting(
+        position_m,
+        hypot(share * found.radius_m, (1 - share) * fused.radius_m)
+        / hypot(share, 1 - share) ** 0.5,
+    )

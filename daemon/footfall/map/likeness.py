@@ -1,0 +1,79 @@
+"""Compares many prints at once, and interpolates among those that are alike."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from footfall.arrays import Complexes, Flags, Floats, Indices
+
+NEIGHBOURS = 10
+_NUGGET = 0.02  # two steps on one spot are about this far from being wholly alike
+_RIDGE = 0.003  # of the mean eigenvalue; whitening would otherwise blow up the noise
+_LEAST_CLARITY = 1e-3
+
+
+@dataclass(frozen=True, slots=True)
+class Lens:
+    """Whitens prints across the working sensors, so that what all spots share counts little."""
+
+    channels: Flags
+    matrices: Complexes
+    """Shaped (frequency, channel, channel)."""
+
+    @classmethod
+    def plain(cls, frequencies: int, channels: Flags) -> Self:
+        return cls(
+            channels, np.eye(channels.sum(), dtype=np.complex64)[None].repeat(frequencies, 0)
+        )
+
+    @classmethod
+    def fitted(cls, spectra: Complexes, channels: Flags) -> Self:
+        """`spectra` is shaped (step, frequency, channel)."""
+        rows = _unit(spectra[..., channels].swapaxes(0, 1))
+        values, vectors = np.linalg.eigh(rows.conj().swapaxes(1, 2) @ rows)
+        scales = (values + _RIDGE * values.mean(-1, keepdims=True) + _LEAST_CLARITY) ** -0.5
+        return cls(channels, (vectors * scales[:, None]) @ vectors.conj().swapaxes(1, 2))
+
+    def view(self, spectra: Complexes, clarity: Floats) -> Complexes:
+        """Shaped (frequency, step, channel), and weighted so that a step's own likeness is 1."""
+        rows = _unit(spectra[..., self.channels].swapaxes(0, 1) @ self.matrices)
+        weights = _unit(np.square(clarity) + _LEAST_CLARITY)
+        return (rows * np.sqrt(weights.T)[..., None]).astype(np.complex64)
+
+
+def likenesses(first: Complexes, second: Complexes) -> Floats:
+    """Of each step of one view to each of another: 1 at one spot, and about 0.2 far apart."""
+    if first.shape[1] <= NEIGHBOURS:
+        products = second @ first.conj().swapaxes(1, 2)
+        few: Floats = np.square(np.abs(products)).sum(0).T
+        return few
+    total = np.zeros((first.shape[1], second.shape[1]), np.float32)
+    for one, other in zip(first, second, strict=True):  # a frequency at a time, to bound memory
+        size = np.abs(one @ other.conj().T)
+        total += np.square(size, out=size)
+    return total
+
+
+def most_alike(alike: Floats, count: int) -> Indices:
+    """Along the last axis, in no order."""
+    return np.argpartition(alike, -count)[..., -count:]
+
+
+def kriging(to_step: Floats, among: Floats) -> tuple[Floats, Floats]:
+    """Weights that interpolate a step from its neighbours, and how strange it is to them.
+
+    `to_step` is shaped (..., neighbour) and `among` (..., neighbour, neighbour). The weights sum
+    to 1. Strangeness is near 0 amid close look-alikes, and near 1 with none.
+    """
+    among = among + _NUGGET * np.eye(to_step.shape[-1])
+    solved = np.linalg.solve(among, np.stack([to_step, np.ones_like(to_step)], -1))
+    free, even = solved[..., 0], solved[..., 1]
+    shortfall = (1 - free.sum(-1)) / even.sum(-1)
+    weights = free + shortfall[..., None] * even
+    return weights, np.maximum(1 - np.vecdot(weights, to_step) + shortfall, 0)
+
+
+def _unit(rows: Complexes) -> Complexes:
+    unit: Complexes = rows / (np.linalg.norm(rows, axis=-1, keepdims=True) + 1e-20)
+    return unit

@@ -1,0 +1,93 @@
+"""Gathers steps, says when a new map is due, and holds the one in use."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from footfall.arrays import Floats
+from footfall.detect.prints import Print
+from footfall.map.atlas import Atlas, fit_atlas
+from footfall.map.memory import MOST_STEPS, Steps
+from footfall.map.scale import Plan
+
+FIRST_FIT_STEPS = 150  # with fewer, most spots have been trodden only once
+_GROWTH = 0.5  # a new fit for each half as many steps again
+_REFIT_STRANGERS = 150  # so many steps with nothing alike mean new ground, or a changed floor
+_LATEST_STEPS = 100
+_NOWHERE = np.full((1, 2), np.nan)
+Job = Callable[[], Atlas | None]
+
+
+def one_step(mark: Print, since_s: float, fused_m: Floats, radius_m: float) -> Steps:
+    heard = mark.spectra[None], mark.clarity[None], mark.working[None]
+    return Steps(
+        *heard, np.array([since_s]), fused_m[None], np.array([radius_m]), _NOWHERE, _NOWHERE
+    )
+
+
+class Mapper:
+    def __init__(self, atlas: Atlas | None = None, fresh: Steps | None = None) -> None:
+        self.atlas = atlas
+        self._fresh = [] if fresh is None else [fresh]
+        self._count = sum(map(len, self._fresh))
+        self._fitting: list[Steps] = []
+        self._strangers = 0
+        self._last_t = -np.inf
+        self._found: deque[bool] = deque(maxlen=_LATEST_STEPS)
+
+    @property
+    def known_share(self) -> float | None:
+        """Of the latest steps, those that the map had something alike for."""
+        return round(sum(self._found) / len(self._found), 2) if self._found else None
+
+    @property
+    def steps_learnt(self) -> int:
+        return len(self.atlas.steps) if self.atlas else 0
+
+    @property
+    def unfitted(self) -> Steps | None:
+        """The steps gathered since the map in use was made."""
+        parts = self._fitting + self._fresh
+        return Steps.joined(parts) if parts else None
+
+    @property
+    def unfitted_count(self) -> int:
+        return self._count + sum(map(len, self._fitting))
+
+    def add(self, t: float, mark: Print, fused_m: Floats, radius_m: float, *, found: bool) -> None:
+        if self._count >= 2 * MOST_STEPS:
+            return  # nobody is taking the jobs
+        self._fresh.append(one_step(mark, t - self._last_t, fused_m, radius_m))
+        self._last_t = t
+        self._count += 1
+        self._strangers += not found
+        self._found.append(found)
+
+    def retract(self, count: int) -> None:
+        """Forget the latest steps, which should not have been trusted."""
+        while count and self._fresh and len(self._fresh[-1]) == 1:
+            self._fresh.pop()
+            self._count, count = self._count - 1, count - 1
+        self._last_t = -np.inf
+
+    def take_job(self, plan: Plan) -> Job | None:
+        """A fit, if one is due and none is under way. Hand what it returns to `adopt`."""
+        learnt = self.steps_learnt
+        wanted = MOST_STEPS if learnt >= MOST_STEPS else max(_GROWTH * learnt, FIRST_FIT_STEPS)
+        if self._fitting or (self._count < wanted and self._strangers < _REFIT_STRANGERS):
+            return None
+        self._fitting, self._fresh, self._count, self._strangers = self._fresh, [], 0, 0
+        return partial(_fit, [self.atlas.steps] if self.atlas else [], self._fitting, plan)
+
+    def fit_if_due(self, plan: Plan) -> None:
+        if (job := self.take_job(plan)) is not None:
+            self.adopt(job())
+
+    def adopt(self, atlas: Atlas | None) -> None:
+        self.atlas, self._fitting = atlas or self.atlas, []
+
+
+def _fit(old: list[Steps], new: list[Steps], plan: Plan) -> Atlas | None:
+    return fit_atlas(Steps.joined(old + new), plan)

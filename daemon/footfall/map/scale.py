@@ -1,0 +1,122 @@
+"""Puts a shape on the floor plan: by known spots if there are any, or else by how people walk."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from footfall.arrays import Floats
+from footfall.map.memory import Steps
+from footfall.map.shape import Shape, affine_onto
+
+FEWEST_KNOWN = 3
+_LEAST_SPREAD = 0.3  # of the walks' own; known spots nearer one line than this fix no scale
+_STEP_M_S = 0.345  # over the period: people take longer steps as they take quicker ones
+_WALKING_PERIODS_S = (0.45, 0.7)  # that holds least for running and for a slow walk
+_STEP_DOUBT = 0.08  # relative, between people
+_FEWEST_STRIDES = 30
+_STRAIGHT_SHARE, _SWAY_M = 0.75, 0.1  # a run that bends by more has a turn in it
+_LENGTH_SCATTER = 0.08
+_SKEW_PRIOR = 2.0  # in strides, for when all walks run one way
+_ROUNDS = 8
+_INSIDE_SHARE = 0.02  # of the steps at each end may lie beyond the walls
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """What a map must know of its site."""
+
+    bounds_m: tuple[float, float, float, float]
+    area_m2: float
+    fused_scale_doubt: float
+    """How wrong the fused positions' scale may be, relative. Zero once they are calibrated."""
+
+
+@dataclass(frozen=True, slots=True)
+class Placed:
+    positions_m: Floats
+    scale_doubt: float
+    """Relative. Zero if the scale is measured."""
+
+
+def place(shape: Shape, steps: Steps, plan: Plan) -> Placed:
+    points_m, familiar = shape.positions_m, 1 / (shape.strangeness + 0.1) ** 2
+    # Known spots may have become strange as the floor changed, so the last map has a say too.
+    reference_m = np.where(steps.is_known[:, None], steps.known_m, steps.measured_m)
+    has_reference = np.isfinite(reference_m[:, 0])
+    if fixes_scale(reference_m[has_reference], points_m):
+        moved_m = affine_onto(points_m, reference_m, familiar * has_reference)
+        return Placed(np.where(steps.is_known[:, None], steps.known_m, moved_m), 0.0)
+    if not plan.fused_scale_doubt:
+        return Placed(points_m, 0.0)
+    return _by_walking(points_m, steps, plan)
+
+
+def fixes_scale(spots_m: Floats, walked_m: Floats) -> bool:
+    """Whether the spots are enough, and far enough from lying in one line."""
+    if len(spots_m) < FEWEST_KNOWN:
+        return False
+    least_m2 = [np.linalg.eigvalsh(np.cov(each.T))[0] for each in (spots_m, walked_m)]
+    return bool(least_m2[0] > _LEAST_SPREAD**2 * least_m2[1] or len(spots_m) > len(walked_m) / 2)
+
+
+def _by_walking(points_m: Floats, steps: Steps, plan: Plan) -> Placed:
+    """Steps are as long one way as another, which mends the skew, and of a usual length."""
+    strides, periods_s = _strides(points_m, steps)
+    if len(strides) < _FEWEST_STRIDES:
+        return Placed(points_m, plan.fused_scale_doubt)
+    unskew = _unskewing(strides, periods_s)
+    shape, fused = _as_complex(points_m @ unskew), _as_complex(steps.fused_m)
+    weights = steps.radius_m**-2 / (steps.radius_m**-2).sum()
+    shape, middle = shape - weights @ shape, weights @ fused
+    turn = np.vdot(shape * weights, fused - middle) / np.vdot(shape * weights, shape)
+    shape, lengths_m = shape * turn, abs(turn) * np.hypot(*(strides @ unskew).T)
+
+    is_walk = (periods_s > _WALKING_PERIODS_S[0]) & (periods_s < _WALKING_PERIODS_S[1])
+    usual = is_walk if is_walk.sum() >= _FEWEST_STRIDES else np.ones(len(is_walk), bool)
+    step_doubt = _STEP_DOUBT * (1 if usual is is_walk else 3)
+    wanted = np.median(np.log(_STEP_M_S / periods_s / lengths_m)[usual])
+    # A household far from the usual, such as someone who shuffles, is believed less.
+    step_doubt *= max(1, abs(wanted) / plan.fused_scale_doubt) ** 2
+    share = plan.fused_scale_doubt**2 / (plan.fused_scale_doubt**2 + step_doubt**2)
+    shape *= min(np.exp(share * wanted), max(1, _room_to_grow(shape, middle, plan)))
+    placed = shape + middle
+    return Placed(np.c_[placed.real, placed.imag], float(step_doubt * np.sqrt(share)))
+
+
+def _strides(points_m: Floats, steps: Steps) -> tuple[Floats, Floats]:
+    """Half of each straight double step, which has no sway in it, and its period."""
+    first = steps.runs(3)
+    a, b, c = (points_m[first + index] for index in range(3))
+    lengths_m = np.hypot(*(c - a).T) / 2
+    is_straight = np.hypot(*(a - 2 * b + c).T) < _STRAIGHT_SHARE * lengths_m + _SWAY_M
+    is_straight &= lengths_m > _SWAY_M
+    periods_s = (steps.since_s[first + 1] + steps.since_s[first + 2]) / 2
+    return (c - a)[is_straight] / 2, periods_s[is_straight]
+
+
+def _unskewing(strides: Floats, periods_s: Floats) -> Floats:
+    """The stretch under which a stride's length depends least on its direction."""
+    matrix, trust, pace = np.eye(2), np.ones(len(strides)), np.log(periods_s / np.median(periods_s))
+    for _ in range(_ROUNDS):
+        moved = _as_complex(strides @ matrix)
+        twice = (moved / np.abs(moved)) ** 2
+        design = np.c_[twice.real, twice.imag, pace, np.ones(len(moved))]
+        prior = np.diag([_SKEW_PRIOR, _SKEW_PRIOR, 1e-3, 0])
+        logs = np.log(np.abs(moved))
+        fitted = np.linalg.solve((design.T * trust) @ design + prior, (design.T * trust) @ logs)
+        trust = 1 / (1 + np.square((logs - design @ fitted) / _LENGTH_SCATTER))
+        along, across = fitted[:2]
+        matrix = matrix @ np.array([[1 - along, -across], [-across, 1 + along]])
+    return matrix
+
+
+def _room_to_grow(shape: Floats, middle: complex, plan: Plan) -> float:
+    """The factor at which the walks would reach the walls."""
+    walked_m = np.quantile([shape.real, shape.imag], [_INSIDE_SHARE, 1 - _INSIDE_SHARE], axis=1)
+    walls_m = np.reshape(plan.bounds_m, (2, 2)) - (middle.real, middle.imag)
+    return float(np.abs(walls_m / (walked_m + 1e-9)).min())
+
+
+def _as_complex(points_m: Floats) -> Floats:
+    numbers: Floats = points_m @ np.array([1, 1j])
+    return numbers

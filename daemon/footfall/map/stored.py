@@ -1,0 +1,118 @@
+"""A map as bytes: NumPy's .npz, with nothing pickled. docs/configuration.md gives the format."""
+
+import io
+import zipfile
+import zlib
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from footfall.arrays import Floats, Indices
+from footfall.config import Site
+from footfall.detect.prints import FREQUENCIES_HZ
+from footfall.map.atlas import FEWEST_STEPS, Atlas
+from footfall.map.memory import Steps
+from footfall_drivers.limits import MAX_CALIBRATION_BYTES, MAX_COORDINATE_M
+
+FORMAT, VERSION = "footfall-map", 1
+MOVED_M = 0.02
+_ATLAS_NUMBERS = ("slip_m", "scale_doubt", "usual_radius_m")
+
+
+class BadMapError(ValueError):
+    """Its text says why, as in "it is damaged"."""
+
+
+@dataclass(frozen=True, slots=True)
+class StoredMap:
+    atlas: Atlas | None
+    unfitted: Steps | None
+    origin: str
+    """Names the calibration that it grew from, or is empty."""
+
+
+def encode(stored: StoredMap, site: Site) -> bytes:
+    arrays: dict[str, Any] = {"format": FORMAT, "version": VERSION, "origin": stored.origin}
+    arrays["sensors"] = _sensors(site)
+    for group, steps in (("fitted", stored.atlas and stored.atlas.steps), ("new", stored.unfitted)):
+        if steps:
+            arrays |= {f"{group}_{item.name}": getattr(steps, item.name) for item in fields(Steps)}
+    if stored.atlas:
+        arrays |= {name: getattr(stored.atlas, name) for name in ("positions_m", *_ATLAS_NUMBERS)}
+    content = io.BytesIO()
+    np.savez(content, **arrays)
+    return content.getvalue()
+
+
+def decode(content: bytes, site: Site) -> StoredMap:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(item.file_size for item in archive.infolist()) > MAX_CALIBRATION_BYTES:
+                raise BadMapError("it is larger than any map")
+        with np.load(io.BytesIO(content)) as archive:
+            return _read(dict(archive), site)
+    except BadMapError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, *_MALFORMED) as error:
+        raise BadMapError("it is damaged") from error
+
+
+_MALFORMED = (ValueError, KeyError, TypeError, OSError, EOFError, MemoryError, RuntimeError)
+
+
+def _read(arrays: dict[str, Any], site: Site) -> StoredMap:
+    if str(arrays["format"]) != FORMAT:
+        raise BadMapError("it is not a map")
+    if int(arrays["version"]) != VERSION:
+        raise BadMapError("it is from a later release")
+    then, now = arrays["sensors"], _sensors(site)
+    if then.shape != now.shape or sorted(then[:, 0]) != sorted(now[:, 0]):
+        raise BadMapError("it is for other channels")
+    order = np.argsort(then[:, 0])[np.argsort(np.argsort(now[:, 0]))]
+    if not np.hypot(*(then[order, 1:3] - now[:, 1:3]).T).max() <= MOVED_M:
+        raise BadMapError("a sensor has moved since")
+    fitted, atlas = _steps(arrays, "fitted", order), None
+    if fitted is not None:
+        positions_m, numbers = arrays["positions_m"], [float(arrays[n]) for n in _ATLAS_NUMBERS]
+        is_sound = positions_m.shape == (len(fitted), 2) and len(fitted) >= FEWEST_STEPS
+        if not (is_sound and _is_bounded(positions_m) and all(0 <= n < 1e3 for n in numbers)):
+            raise ValueError("its positions are unsound")
+        atlas = Atlas(fitted, positions_m, *numbers)
+        atlas.view(atlas.channels)
+    return StoredMap(atlas, _steps(arrays, "new", order), str(arrays["origin"]))
+
+
+def _steps(arrays: dict[str, Any], group: str, order: Indices) -> Steps | None:
+    if f"{group}_since_s" not in arrays:
+        return None
+    count, frequencies, sensors = len(arrays[f"{group}_since_s"]), len(FREQUENCIES_HZ), len(order)
+    layout = {
+        "spectra": (np.complex64, frequencies, sensors),
+        "clarity": (np.float32, frequencies),
+        "working": (bool, sensors),
+        "since_s": (float,),
+        "fused_m": (float, 2),
+        "radius_m": (float,),
+        "known_m": (float, 2),
+        "measured_m": (float, 2),
+    }
+    columns = {name: arrays[f"{group}_{name}"] for name in layout}
+    for name, (kind, *shape) in layout.items():
+        if (columns[name].dtype, columns[name].shape) != (kind, (count, *shape)):
+            raise ValueError(f"{name} has the wrong type or shape")
+    for name in ("spectra", "working"):
+        columns[name] = columns[name][..., order]
+    steps = Steps(**columns)
+    measures = (steps.spectra, steps.clarity, steps.fused_m, steps.radius_m)
+    if not (all(map(_is_bounded, measures)) and (steps.radius_m > 0).all()):
+        raise ValueError("a number is unsound")
+    return steps
+
+
+def _is_bounded(values: Floats) -> bool:
+    return bool((np.abs(values) <= 2 * MAX_COORDINATE_M).all())
+
+
+def _sensors(site: Site) -> Floats:
+    return np.column_stack([site.channels, site.sensors_m])

@@ -1,0 +1,43 @@
+"""Where the map is kept while the daemon is down."""
+
+from pathlib import Path
+
+from footfall.config import Site
+from footfall.map.stored import BadMapError, StoredMap, decode, encode
+from footfall.service.logs import log
+from footfall.service.state_file import in_state_folder, set_aside, write_state
+from footfall_drivers.limits import MAX_CALIBRATION_BYTES
+
+MAP_NAME = "map.npz"
+
+
+def map_path(site: Site, site_path: Path) -> Path | None:
+    if site.input.driver == "replay":
+        return None
+    return site.locate.map_file or in_state_folder(site_path, MAP_NAME, ".map.npz")
+
+
+def forget_request(path: Path) -> Path:
+    """While this file exists, the daemon is asked to start afresh."""
+    return path.with_name(f"{path.name}.forget")
+
+
+def load_map(path: Path, site: Site, origin: str) -> StoredMap | None:
+    """A file that will not do is set aside. The daemon must start even so."""
+    try:
+        with path.open("rb") as file:
+            stored = decode(file.read(MAX_CALIBRATION_BYTES), site)
+        if stored.origin != origin:
+            raise BadMapError("the calibration has changed since")
+    except FileNotFoundError:
+        return None
+    except (OSError, BadMapError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        set_aside(path, f"the stored map is set aside, as {cause}; learning afresh")
+        return None
+    log.info("the stored map is in use", steps=len(stored.atlas.steps) if stored.atlas else 0)
+    return stored
+
+
+def save_map(path: Path, stored: StoredMap, site: Site) -> None:
+    write_state(path, encode(stored, site))

@@ -1,0 +1,99 @@
+"""Fits the map aside, so that no step waits for it, and keeps it while the daemon is down."""
+
+import queue
+import threading
+import time
+from functools import partial
+from pathlib import Path
+
+from footfall.config import Site
+from footfall.locate.guide import Guide
+from footfall.map.atlas import Atlas
+from footfall.map.mapper import Job, Mapper
+from footfall.map.stored import StoredMap
+from footfall.service.disk import Disk
+from footfall.service.logs import log
+from footfall.service.map_file import forget_request, load_map, map_path, save_map
+from footfall.service.threads import WatchedThread
+
+_POLL_S = 1.0
+_SAVE_EVERY_S = 3600.0  # between fits; an SD card wears
+
+
+class MapKeeper(WatchedThread):
+    """`work` is its own thread's. All else is called by the worker, which owns the mapper."""
+
+    def __init__(self, site_path: Path, disk: Disk) -> None:
+        super().__init__("map")
+        self._site_path, self._disk = site_path, disk
+        self._jobs: queue.SimpleQueue[tuple[Mapper, Job]] = queue.SimpleQueue()
+        self._fitted: queue.SimpleQueue[tuple[Mapper, Atlas | None]] = queue.SimpleQueue()
+        self._told_to_forget = threading.Event()
+        self._kept: tuple[Site, Guide] | None = None
+        self._path: Path | None = None
+        self._saved_s, self._saved = time.monotonic(), (0, 0)
+
+    def work(self) -> None:
+        while not self.stopping.is_set():
+            try:
+                mapper, job = self._jobs.get(timeout=_POLL_S)
+                self._fitted.put((mapper, job()))
+            except queue.Empty:
+                if self._path is not None and _take(forget_request(self._path)):
+                    self._told_to_forget.set()
+
+    def use(self, site: Site, guide: Guide | None) -> None:
+        """At the start and after each reload. A new guide takes up what was stored."""
+        is_new = self._kept is None or self._kept[1] is not guide
+        if is_new:
+            self.save()
+        self._kept = (site, guide) if guide and guide.learns else None
+        self._path = map_path(site, self._site_path) if self._kept else None
+        if guide and is_new and self._path is not None:
+            if _take(forget_request(self._path)):
+                _take(self._path)
+            if (stored := load_map(self._path, site, guide.origin)) is not None:
+                guide.mapper = Mapper(stored.atlas, stored.unfitted)
+            self._saved = _size(guide.mapper)
+
+    def tend(self) -> None:
+        if self._kept is None:
+            return
+        guide = self._kept[1]
+        if self._told_to_forget.is_set():
+            self._told_to_forget.clear()
+            guide.forget()
+            log.info("the map is forgotten; learning afresh")
+            self.save(always=True)
+        while not self._fitted.empty():
+            mapper, atlas = self._fitted.get()
+            mapper.adopt(atlas)
+            if mapper is guide.mapper and atlas is not None:
+                log.info("the map is fitted", **guide.summary())
+                self.save(always=True)
+        if (job := guide.mapper.take_job(guide.plan)) is not None:
+            self._jobs.put((guide.mapper, job))
+        if time.monotonic() - self._saved_s > _SAVE_EVERY_S:
+            self.save()
+
+    def save(self, *, always: bool = False) -> None:
+        self._saved_s = time.monotonic()
+        if self._kept is None or self._path is None:
+            return
+        site, guide = self._kept
+        if always or _size(guide.mapper) != self._saved:
+            self._saved = _size(guide.mapper)
+            stored = StoredMap(guide.mapper.atlas, guide.mapper.unfitted, guide.origin)
+            self._disk.submit(partial(save_map, self._path, stored, site))
+
+
+def _size(mapper: Mapper) -> tuple[int, int]:
+    return mapper.steps_learnt, mapper.unfitted_count
+
+
+def _take(path: Path) -> bool:
+    try:
+        path.unlink()
+    except OSError:
+        return False
+    return True
