@@ -1,6 +1,6 @@
 """Measures speed and memory against their targets. Exits 1 if one is missed.
 
-Name parts to run only those: replay, locate, latency, live, large, day.
+Name parts to run only those: replay, locate, full_map, latency, live, large, day.
 """
 
 import os
@@ -17,15 +17,16 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-import soundfile
 
 from footfall.arrays import Floats
 from footfall.config import Site
+from footfall.detect.impact import Impact
 from footfall.locate.locator import Locator
+from footfall.map.memory import MOST_STEPS
 from footfall.pipeline import Pipeline
 from footfall_drivers.recordings import ReadOptions, open_recording
 from footfall_tools.output import Printer
-from footfall_tools.sim.recording import Conditions, simulate
+from footfall_tools.sim.recording import Conditions, simulate, write_recording
 from footfall_tools.sim.ringing import RingingFloor
 from footfall_tools.sim.walks import GAITS, wander
 from footfall_tools.sources import impacts_in
@@ -107,9 +108,8 @@ def replay(folder: Path) -> Iterator[Figure]:
     site = write_site(folder / "site.toml")
     samples = walk_samples(site)
     for name, minutes in (("short.wav", 3), ("long.wav", 30)):
-        with soundfile.SoundFile(folder / name, "w", RATE_HZ, 9, "PCM_24") as sound:
-            for _ in range(minutes):
-                sound.write(samples)
+        steps = wander(site.room.polygon, minutes * WALK_S, 1, seed=1)  # no step comes twice
+        write_recording(folder / name, site, steps, minutes * WALK_S, SHOES)
     # Minute about, so that a machine whose speed wanders treats all three alike.
     sign, fused = (minute_costs_s(with_method(site, m), folder / "long.wav") for m in METHODS)
     obspy_cost_s(samples)  # its start-up
@@ -124,14 +124,40 @@ def replay(folder: Path) -> Iterator[Figure]:
 
 def locate(folder: Path) -> Iterator[Figure]:
     site = write_site(folder / "site.toml", size_m=(10, 10))
-    blocks = simulate(site, wander(site.room.polygon, WALK_S, 1, seed=1), WALK_S, Conditions())
-    impacts, costs_s = list(impacts_in(blocks, site.channels, with_features=True)), []
+    impacts, costs_s = walked_impacts(site, WALK_S), []
     for _ in range(5):
-        locator, start_s = Locator(site), time.process_time()
-        for impact in impacts:
-            locator.locate(impact)
-        costs_s.append(time.process_time() - start_s)
-    yield "locating in the hall, learning included, ms a step", min(costs_s) / len(impacts) * 1e3, 2
+        costs_s.append(locating_cost_s(Locator(site), impacts))
+    yield "locating in the hall, learning included, ms a step", min(costs_s) * 1e3, 2
+
+
+def walked_impacts(site: Site, seconds: float) -> list[Impact]:
+    steps = wander(site.room.polygon, seconds, 1, seed=1)
+    blocks = simulate(site, steps, seconds, Conditions(rate_hz=5000))
+    return list(impacts_in(blocks, site.channels, with_features=True))
+
+
+def locating_cost_s(locator: Locator, impacts: list[Impact]) -> float:
+    start_s = time.process_time()
+    for impact in impacts:
+        locator.locate(impact)
+    return (time.process_time() - start_s) / len(impacts)
+
+
+def full_map(folder: Path) -> Iterator[Figure]:
+    site = write_site(folder / "site.toml")
+    impacts, locator = walked_impacts(site, 15 * WALK_S), Locator(site)
+    locating_cost_s(locator, impacts[:-200])
+    assert locator.guide is not None
+    mapper, start_s = locator.guide.mapper, time.process_time()
+    mapper.fit_if_due(locator.guide.plan)
+    assert mapper.steps_learnt == MOST_STEPS
+    yield "fitting a full map, s of CPU", time.process_time() - start_s, 5
+    yield "locating with a full map, ms a step", locating_cost_s(locator, impacts[-200:]) * 1e3, 2
+    strangers = [replace(impact, arrivals_s=impact.arrivals_s + 200) for impact in impacts[-200:]]
+    start_s = time.process_time()
+    for impact in strangers:
+        locator.guide.answer(impact)
+    yield "  one that needs the fit too", (time.process_time() - start_s) / 200 * 1e3, 2
 
 
 def feed(daemon: Daemon, write: Callable[[Callable[[bytes], object]], None]) -> None:
@@ -204,7 +230,7 @@ def through_pulse(folder: Path, site: Site, rate_hz: int, seconds: int) -> dict[
 def live(folder: Path) -> Iterator[Figure]:
     site = write_site(folder / "site.toml", '[input]\ndevice = "rig"\n')
     figures = through_pulse(folder, site, RATE_HZ, 40)
-    yield "live CPU with children, % of a core", figures["cpu"], 5
+    yield "live CPU with children, % of a core", figures["cpu"], 4
     yield "heel to subscriber by PortAudio, p99, ms", figures["latency"], 100
     yield "memory with children, MB", figures["memory"], 200
     yield "start to ready, s", figures["ready"], 3
@@ -231,6 +257,7 @@ def day(folder: Path) -> Iterator[Figure]:
             send(minute)
 
     hourly_mb: list[float] = []
+    stored_mb: list[float] = []
     with Daemon(folder / "site.toml", site.publish.endpoint, stdin=subprocess.PIPE) as daemon:
         feed(daemon, write)
         while len(hourly_mb) < 24:
@@ -239,13 +266,15 @@ def day(folder: Path) -> Iterator[Figure]:
             )
             daemon.messages.clear()
             hourly_mb.append(memory_mb(daemon))
+            stored_mb.append((folder / "map.npz").stat().st_size / 1e6)
     assert status.overruns == 0
     yield "memory growth from hour 1 to hour 24, MB", hourly_mb[-1] - hourly_mb[0], 2
+    yield "the stored map at its largest, MB", max(stored_mb), 3
 
 
 def main() -> int:
     missed = False
-    for part in (replay, locate, latency, live, large, day):
+    for part in (replay, locate, full_map, latency, live, large, day):
         if sys.argv[1:] and part.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as folder:

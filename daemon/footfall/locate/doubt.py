@@ -33,7 +33,6 @@ _SKEW_PER_STRETCH, _SKEW_PER_MISSING = 0.26, 0.6
 _UNLEARNT_SKEW, _STEPS_TO_LEARN = 0.07, 10
 _UNWALKED_SIZES, _UNWALKED_PER_MISSING = 0.038, 0.5
 _RADIUS_M_HZ = 60.0  # over the rate: picks are good to a fraction of a sample
-_LEAST_SCALE_DOUBT = 0.08
 _REMEMBERED_MISFITS = 31
 
 
@@ -46,8 +45,8 @@ def rate_radius_m(rate_hz: float | None) -> float:
 
 
 def scale_doubt(sensors: float) -> float:
-    """How far too large or small, relatively, the fused positions are on an unknown floor."""
-    return _LEAST_SCALE_DOUBT + _SCALE_PER_MISSING * missing_sensors(sensors)
+    """No wave speed is assumed, so with few sensors the plan may be drawn too large or small."""
+    return _SCALE_PER_MISSING * missing_sensors(sensors)
 
 
 def scarcity(sensors: float) -> float:
@@ -104,9 +103,8 @@ class UnknownFloor:
         self._seen += 1
         misfit_m, size_m = median(self._misfits_m), self._size_m
         missing = missing_sensors(solution.sensors)
-        # No wave speed is assumed, so the whole plan may be drawn too large or too small.
-        scale = _SCALE_PER_MISSING * missing + _SCALE_PER_MISFIT * misfit_m / size_m
-        # And more so one way than the other, until the stretch is learnt, and if it is mislearnt.
+        scale = scale_doubt(solution.sensors) + _SCALE_PER_MISFIT * misfit_m / size_m
+        # It may be drawn longer one way, until the stretch is learnt, and if that is mislearnt.
         skew = (_SKEW_PER_STRETCH + _SKEW_PER_MISSING * missing) * solution.stretch
         skew += _UNLEARNT_SKEW / (1 + self._seen / _STEPS_TO_LEARN)
         return hypot(

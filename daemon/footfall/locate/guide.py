@@ -15,6 +15,7 @@ from footfall.locate.evenness import Evenness
 from footfall.locate.floor import Floor
 from footfall.locate.fused import FusedFit
 from footfall.locate.miswiring import JUDGED_STEPS, WiringWatch
+from footfall.locate.regions import Match
 from footfall.locate.solution import Solution
 from footfall.map.atlas import Sighting, blend
 from footfall.map.machines import Machines
@@ -38,7 +39,7 @@ class Answer:
 
 def plan_of(site: Site, *, surveyed: bool) -> Plan:
     room = site.room.polygon
-    return Plan(room.bounds, room.area, 0.0 if surveyed else scale_doubt(len(site.sensors)))
+    return Plan(room.bounds, room.area, None if surveyed else scale_doubt(len(site.sensors)))
 
 
 class Guide:
@@ -59,15 +60,17 @@ class Guide:
         self._unknown_floor, self._evenness = UnknownFloor(floor), Evenness()
         self._machines = Machines()
 
-    def answer(self, impact: Impact, disorder: float) -> Answer | str:
-        """Or the reason that there is none."""
+    def answer(self, impact: Impact, match: Match | None = None) -> Answer | Sighting | str:
+        """Only a sighting if the step has nothing to teach; or the reason that there is none."""
         mark, atlas = impact.mark, self.mapper.atlas
         if mark and self._machines.made(impact.t, mark):
             return "machine"
+        if mark and match and (familiar := self._recognize(mark, match)):
+            return familiar
         solution = self.fit.solve(impact)
         if not isfinite(solution.unexplained + solution.radius_m + solution.position_m.sum()):
             return "no_fit"
-        objection = _objection(solution, disorder)
+        objection = _objection(solution, match.disorder if match else 0.0)
         fused, found = Sighting(solution.position_m, inf), None
         if not objection:
             fused = Sighting(solution.position_m, self._radius_m(solution, impact.rate_hz))
@@ -108,6 +111,16 @@ class Guide:
             "radius": None if atlas is None else round(atlas.usual_radius_m, 3),
             "scale": scale,
         }
+
+    def _recognize(self, mark: Print, match: Match) -> Sighting | None:
+        """A full map needs no fit for a step that it knows well, which also proves the wiring."""
+        atlas = self.mapper.atlas
+        if atlas is None or not atlas.is_full or self.watch.cause or self.watch.is_doubtful:
+            return None
+        found = atlas.recognize(mark, match.position_m)
+        if found:
+            self.mapper.note(found=True)
+        return found
 
     def _watch(self, solution: Solution, stranger: Print | None) -> None:
         doubted = self.watch.is_doubtful

@@ -72,19 +72,20 @@ class Locator:
         if self.guide is None:
             position_m, radius_m = self._by_arrivals(impact, match)
         else:
-            answer = self.guide.answer(impact, match.hamming / (picks * (picks - 1) / 2))
+            answer = self.guide.answer(impact, match)
             if isinstance(answer, str):
                 return as_event(impact, answer)
-            position_m, radius_m = answer.best.position_m, answer.best.radius_m
+            best = answer.best if isinstance(answer, Answer) else answer
+            position_m, radius_m = best.position_m, best.radius_m
         x, y = nearest_inside(self._room, position_m).tolist()
         if shapely.intersects_xy(self._ignored, x, y):
             return as_event(impact, "ignored")
         if self._is_toe(impact.t, (x, y)):
             return as_event(impact, "toe")
-        if self.guide and isinstance(answer, Answer):
-            self.guide.learn(impact, answer)
-        else:
+        if self.guide is None:
             self._evenness.add(impact.t, (x, y))
+        elif isinstance(answer, Answer):
+            self.guide.learn(impact, answer)
         self._last_step = Step(
             t=round(impact.t, 7),
             x=round(x, 4),

@@ -6,7 +6,7 @@ import numpy as np
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
-from footfall.locate.guide import Guide
+from footfall.locate.guide import Answer, Guide
 from footfall.map.atlas import Atlas, fit_atlas
 from footfall.map.mapper import one_step
 from footfall.map.memory import Steps
@@ -24,16 +24,16 @@ def can_map(impacts: list[Impact]) -> bool:
 def map_from(guide: Guide, impacts: list[Impact], known_m: Floats) -> Atlas | None:
     """`known_m` is NaN where the place is not known."""
     for impact in impacts[:_WARM_UP]:
-        if not isinstance(answer := guide.answer(replace(impact, mark=None), 0.0), str):
+        if isinstance(answer := guide.answer(replace(impact, mark=None)), Answer):
             guide.learn(replace(impact, mark=None), answer)
     steps, last_t, misfitting = [], -np.inf, []
     for impact, place_m in zip(impacts, known_m, strict=True):
-        answer, is_known = guide.answer(impact, 0.0), np.isfinite(place_m).all()
+        answer, is_known = guide.answer(impact), np.isfinite(place_m).all()
         if guide.watch.cause:
             misfitting.append(guide.watch.cause)
         if impact.mark is None or (not is_known and (isinstance(answer, str) or guide.watch.cause)):
             continue
-        if isinstance(answer, str):
+        if not isinstance(answer, Answer):
             fused = (place_m, _KNOWN_RADIUS_M)
         else:
             fused = (answer.fused.position_m, answer.fused.radius_m)

@@ -35,6 +35,8 @@ class Match:
     hamming: int
     mismatches: Floats
     """The Hamming distance to every region."""
+    disorder: float
+    """The share of the pairs that no region explains."""
 
 
 class RegionTable:
@@ -79,7 +81,13 @@ class RegionTable:
         mismatches = np.bitwise_count((self._codes ^ code) & known).sum(0, np.int32)
         hamming = int(mismatches.min())
         tied = (mismatches == hamming).nonzero()[0]
-        return Match(self.centroids_m[tied].sum(0) / len(tied), int(tied[0]), hamming, mismatches)
+        return Match(
+            self.centroids_m[tied].sum(0) / len(tied),
+            int(tied[0]),
+            hamming,
+            mismatches,
+            hamming / max(int(np.isfinite(lag_s).sum()), 1),
+        )
 
     def radius_m(self, match: Match) -> float:
         """From the extent of the regions that match nearly as well."""

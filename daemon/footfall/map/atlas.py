@@ -9,13 +9,15 @@ import numpy as np
 from footfall.arrays import Complexes, Flags, Floats, Indices
 from footfall.detect.prints import Print
 from footfall.map.likeness import NEIGHBOURS, Lens, kriging, likenesses, most_alike
-from footfall.map.memory import Steps
+from footfall.map.memory import MOST_STEPS, Steps
 from footfall.map.scale import Plan, place
 from footfall.map.shape import APART_M, fit_shape
 from footfall_drivers.limits import MIN_SENSORS
 
 FEWEST_STEPS = 2 * NEIGHBOURS
 _ALIKE = 0.45  # below this, the best match may be chance
+_WELL_KNOWN = 0.8  # within about a hand's breadth of a step in the map
+_FULL_SHARE = 0.8  # of the most steps; half as many again would overfill it
 _NEAR_M = 0.3
 _WORKED_SHARE = 0.7  # of the steps; a sensor that heard fewer would cost too many of them
 _SOUGHT_RADII, _LEAST_SOUGHT_M = 1.5, 1.5  # around the fused position
@@ -25,7 +27,7 @@ _ROUGHNESS_AT_BEST = 0.08  # in strangeness: even a familiar step slips a little
 _FITTED_SLIPS = 4.7  # the fit places a step to suit its neighbours, so a new one slips more
 _PER_STRANGENESS_M = 0.32
 _YOUNG_MAP_STEPS = 31  # over its steps: the share of the fused radius that it has not shaken off
-_PER_FUSED_RADIUS, _SHIFT_M = 0.17, 0.04  # with no known spots, the fused positions place it
+_PER_FUSED_RADIUS, _SHIFT_M = 0.165, 0.048  # with no known spots, the fused positions place it
 _PER_SCALE_DOUBT = 0.5
 _BENT_PER_SLIP2 = 0.22  # per metre; with known spots, a rough map still bends between them
 _KNOWN_SLIPS = 1.5  # other people and shoes slip more than those of the survey
@@ -70,19 +72,34 @@ class Atlas:
             self._views[key] = lens, lens.view(self.steps.spectra, self.steps.clarity)
         return self._views[key]
 
+    @property
+    def is_full(self) -> bool:
+        return len(self.steps) >= _FULL_SHARE * MOST_STEPS
+
     def find(self, mark: Print, fused_m: Floats, fused_radius_m: float) -> Sighting | None:
         """None where the map has nothing alike."""
+        reach_m = max(_LEAST_SOUGHT_M, _SOUGHT_RADII * fused_radius_m)
+        return self._interpolate(mark, fused_m, reach_m, _ALIKE)
+
+    def recognize(self, mark: Print, roughly_m: Floats) -> Sighting | None:
+        """None unless it has been there, and places it better than the fused fit would."""
+        found = self._interpolate(mark, roughly_m, _LEAST_SOUGHT_M, _WELL_KNOWN)
+        return found if found and found.radius_m < self._fused_radius_m else None
+
+    def _interpolate(
+        self, mark: Print, centre_m: Floats, reach_m: float, least_alike: float
+    ) -> Sighting | None:
         if (seen := self.view(mark.working)) is None:
             return None
         lens, view = seen
         alike = likenesses(lens.view(mark.spectra[None], mark.clarity[None]), view)[0]
-        alike *= self._within(fused_m, max(_LEAST_SOUGHT_M, _SOUGHT_RADII * fused_radius_m))
-        if alike[best := alike.argmax()] < _ALIKE:
+        alike *= self._within(centre_m, reach_m)
+        if alike[best := alike.argmax()] < least_alike:
             return None
         alike *= self._within(self.positions_m[best], APART_M)
         near = most_alike(alike, NEIGHBOURS)
         near = near[alike[near] > 0]
-        weights, strangeness = kriging(alike[near], likenesses(view[:, near], view[:, near]))
+        weights, strangeness = kriging(alike[near], likenesses(*[view[:, near]] * 2))
         position_m = weights @ self.positions_m[near]
         out_m = dist(position_m.tolist(), self._middle_m)
         return Sighting(position_m, self.radius_m(float(strangeness), out_m))
@@ -109,6 +126,15 @@ class Atlas:
         )
 
     @cached_property
+    def _fused_radius_m(self) -> float:
+        return float(np.median(self.steps.radius_m))
+
+    @cached_property
+    def _places_m(self) -> Complexes:
+        places_m: Complexes = (self.positions_m - self._middle_m) @ np.array([1, 1j])
+        return places_m.astype(np.complex64)
+
+    @cached_property
     def _unknown_share(self) -> float:
         """Where places are known, the slips are true errors, and the shape is sure."""
         return 1 - float(self.steps.is_known.mean())
@@ -116,15 +142,14 @@ class Atlas:
     @cached_property
     def _shared_m(self) -> float:
         """What all steps are wrong by together."""
-        fused_m = float(np.median(self.steps.radius_m))
+        fused_m = self._fused_radius_m
         young_m = fused_m * _YOUNG_MAP_STEPS / len(self.steps) * self._unknown_share
         if not self.scale_doubt:
             return hypot(young_m, _BENT_PER_SLIP2 * self.slip_m**2 * self._unknown_share)
         return hypot(young_m, _PER_FUSED_RADIUS * fused_m, _SHIFT_M)
 
     def _within(self, centre_m: Floats, reach_m: float) -> Flags:
-        apart_m = self.positions_m - centre_m
-        within: Flags = np.square(apart_m) @ np.ones(2) < reach_m**2
+        within: Flags = np.abs(self._places_m - complex(*(centre_m - self._middle_m))) < reach_m
         return within
 
 

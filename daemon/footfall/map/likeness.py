@@ -6,11 +6,13 @@ from typing import Self
 import numpy as np
 
 from footfall.arrays import Complexes, Flags, Floats, Indices
+from footfall.detect.prints import Print
 
 NEIGHBOURS = 10
 _NUGGET = 0.02  # two steps on one spot are about this far from being wholly alike
 _RIDGE = 0.003  # of the mean eigenvalue; whitening would otherwise blow up the noise
 _LEAST_CLARITY = 1e-3
+_LEAST_POWER = 1e-30  # for a frequency that the rate does not carry
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,12 +24,6 @@ class Lens:
     """Shaped (frequency, channel, channel)."""
 
     @classmethod
-    def plain(cls, frequencies: int, channels: Flags) -> Self:
-        return cls(
-            channels, np.eye(channels.sum(), dtype=np.complex64)[None].repeat(frequencies, 0)
-        )
-
-    @classmethod
     def fitted(cls, spectra: Complexes, channels: Flags) -> Self:
         """`spectra` is shaped (step, frequency, channel)."""
         rows = _unit(spectra[..., channels].swapaxes(0, 1))
@@ -37,9 +33,18 @@ class Lens:
 
     def view(self, spectra: Complexes, clarity: Floats) -> Complexes:
         """Shaped (frequency, step, channel), and weighted so that a step's own likeness is 1."""
-        rows = _unit(spectra[..., self.channels].swapaxes(0, 1) @ self.matrices)
-        weights = _unit(np.square(clarity) + _LEAST_CLARITY)
-        return (rows * np.sqrt(weights.T)[..., None]).astype(np.complex64)
+        return _weighted(_unit(spectra[..., self.channels].swapaxes(0, 1) @ self.matrices), clarity)
+
+
+def plain_view(mark: Print) -> Complexes:
+    """Of one print, with no whitening."""
+    return _weighted(mark.spectra[:, None], mark.clarity[None])
+
+
+def _weighted(rows: Complexes, clarity: Floats) -> Complexes:
+    weights = _unit(np.square(clarity) + _LEAST_CLARITY)
+    view: Complexes = rows * np.sqrt(weights.T)[..., None]
+    return view
 
 
 def likenesses(first: Complexes, second: Complexes) -> Floats:
@@ -75,5 +80,5 @@ def kriging(to_step: Floats, among: Floats) -> tuple[Floats, Floats]:
 
 
 def _unit(rows: Complexes) -> Complexes:
-    unit: Complexes = rows / (np.linalg.norm(rows, axis=-1, keepdims=True) + 1e-20)
+    unit: Complexes = rows / np.sqrt(np.vecdot(rows, rows).real + _LEAST_POWER)[..., None]
     return unit

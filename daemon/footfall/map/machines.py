@@ -6,7 +6,7 @@ import numpy as np
 
 from footfall.arrays import Complexes
 from footfall.detect.prints import Print
-from footfall.map.likeness import Lens, likenesses
+from footfall.map.likeness import likenesses, plain_view
 
 # A thump in a machine's own noise is only so alike. Fewer sensors make all prints more alike.
 _LEAST_ALIKE, _ALIKE_BASE, _ALIKE_PER_SENSOR = 0.5, 0.3, 2.0
@@ -21,13 +21,10 @@ class Machines:
     def __init__(self) -> None:
         self._recent: deque[tuple[float, Complexes]] = deque(maxlen=_RECENT)
         self._known: deque[Complexes] = deque(maxlen=_MOST_MACHINES)
-        self._lens: Lens | None = None
 
     def made(self, t: float, mark: Print) -> bool:
         """Take note of an impact, and say whether a machine made it."""
-        if self._lens is None:
-            self._lens = Lens.plain(len(mark.spectra), np.ones(len(mark.working), bool))
-        view = self._lens.view(mark.spectra[None], mark.clarity[None])
+        view = plain_view(mark)
         while self._recent and t - self._recent[0][0] > _KNOWN_WITHIN_S:
             self._recent.popleft()
         recent = list(self._recent)

@@ -62,6 +62,9 @@ class Mapper:
         self._fresh.append(one_step(mark, t - self._last_t, fused_m, radius_m))
         self._last_t = t
         self._count += 1
+        self.note(found=found)
+
+    def note(self, *, found: bool) -> None:
         self._strangers += not found
         self._found.append(found)
 
@@ -75,7 +78,7 @@ class Mapper:
     def take_job(self, plan: Plan) -> Job | None:
         """A fit, if one is due and none is under way. Hand what it returns to `adopt`."""
         learnt = self.steps_learnt
-        wanted = MOST_STEPS if learnt >= MOST_STEPS else max(_GROWTH * learnt, FIRST_FIT_STEPS)
+        wanted = max(_GROWTH * learnt, FIRST_FIT_STEPS)
         if self._fitting or (self._count < wanted and self._strangers < _REFIT_STRANGERS):
             return None
         self._fitting, self._fresh, self._count, self._strangers = self._fresh, [], 0, 0

@@ -13,6 +13,7 @@ _LEAST_SPREAD = 0.3  # of the walks' own; known spots nearer one line than this 
 _STEP_M_S = 0.345  # over the period: people take longer steps as they take quicker ones
 _WALKING_PERIODS_S = (0.45, 0.7)  # that holds least for running and for a slow walk
 _STEP_DOUBT = 0.08  # relative, between people
+_DOUBT_PER_RADIUS, _MOST_BY_RADIUS = 0.8, 0.08  # of the fused scale; the radius is in room sizes
 _FEWEST_STRIDES = 30
 _STRAIGHT_SHARE, _SWAY_M = 0.75, 0.1  # a run that bends by more has a turn in it
 _LENGTH_SCATTER = 0.08
@@ -27,8 +28,8 @@ class Plan:
 
     bounds_m: tuple[float, float, float, float]
     area_m2: float
-    fused_scale_doubt: float
-    """How wrong the fused positions' scale may be, relative. Zero once they are calibrated."""
+    scale_doubt: float | None
+    """What too few sensors add to the doubt of the fused scale. None once a survey has fixed it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,9 +47,10 @@ def place(shape: Shape, steps: Steps, plan: Plan) -> Placed:
     if fixes_scale(reference_m[has_reference], points_m):
         moved_m = affine_onto(points_m, reference_m, familiar * has_reference)
         return Placed(np.where(steps.is_known[:, None], steps.known_m, moved_m), 0.0)
-    if not plan.fused_scale_doubt:
+    if plan.scale_doubt is None:
         return Placed(points_m, 0.0)
-    return _by_walking(points_m, steps, plan)
+    roughness = _DOUBT_PER_RADIUS * float(np.median(steps.radius_m)) / plan.area_m2**0.5
+    return _by_walking(points_m, steps, plan, plan.scale_doubt + min(roughness, _MOST_BY_RADIUS))
 
 
 def fixes_scale(spots_m: Floats, walked_m: Floats) -> bool:
@@ -59,11 +61,11 @@ def fixes_scale(spots_m: Floats, walked_m: Floats) -> bool:
     return bool(least_m2[0] > _LEAST_SPREAD**2 * least_m2[1] or len(spots_m) > len(walked_m) / 2)
 
 
-def _by_walking(points_m: Floats, steps: Steps, plan: Plan) -> Placed:
+def _by_walking(points_m: Floats, steps: Steps, plan: Plan, fused_doubt: float) -> Placed:
     """Steps are as long one way as another, which mends the skew, and of a usual length."""
     strides, periods_s = _strides(points_m, steps)
     if len(strides) < _FEWEST_STRIDES:
-        return Placed(points_m, plan.fused_scale_doubt)
+        return Placed(points_m, fused_doubt)
     unskew = _unskewing(strides, periods_s)
     shape, fused = _as_complex(points_m @ unskew), _as_complex(steps.fused_m)
     weights = steps.radius_m**-2 / (steps.radius_m**-2).sum()
@@ -76,8 +78,8 @@ def _by_walking(points_m: Floats, steps: Steps, plan: Plan) -> Placed:
     step_doubt = _STEP_DOUBT * (1 if usual is is_walk else 3)
     wanted = np.median(np.log(_STEP_M_S / periods_s / lengths_m)[usual])
     # A household far from the usual, such as someone who shuffles, is believed less.
-    step_doubt *= max(1, abs(wanted) / plan.fused_scale_doubt) ** 2
-    share = plan.fused_scale_doubt**2 / (plan.fused_scale_doubt**2 + step_doubt**2)
+    step_doubt *= max(1, abs(wanted) / fused_doubt) ** 2
+    share = fused_doubt**2 / (fused_doubt**2 + step_doubt**2)
     shape *= min(np.exp(share * wanted), max(1, _room_to_grow(shape, middle, plan)))
     placed = shape + middle
     return Placed(np.c_[placed.real, placed.imag], float(step_doubt * np.sqrt(share)))

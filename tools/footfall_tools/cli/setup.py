@@ -112,10 +112,12 @@ def layout(
     errors_m = {name: mean_errors_m(room, sensors_m) for name, sensors_m in layouts.items()}
     rows = [[name, *(f"{error_m:.3f}" for error_m in pair)] for name, pair in errors_m.items()]
     print_table(["", "sign", "fused"], rows)
+    print(placement.LEFT_OUT)
     if propose is not None:
+        print(placement.verdict(errors_m["proposal"], errors_m["site file"]))
         print(sensor_tables(layouts["proposal"]))
     layouts.pop("regular grid", None)
-    draw_layouts(output, site, layouts)
+    draw_layouts(output, site, layouts, {name: pair[1] for name, pair in errors_m.items()})
     print(f"Wrote {output}")
 
 

@@ -13,7 +13,10 @@ from footfall_tools.plots.canvas import draw_plan, new_figure
 from footfall_tools.setup.placement import expected_error_m
 
 
-def draw_layouts(path: Path, site: Site, layouts: dict[str, Floats]) -> None:
+def draw_layouts(
+    path: Path, site: Site, layouts: dict[str, Floats], means_m: dict[str, float]
+) -> None:
+    """The bound gives each map its pattern, and the simulated mean error its level."""
     room = site.room.polygon
     left, bottom, right, top = room.bounds
     height_in = float(np.clip(4.2 * (top - bottom) / (right - left), 2, 5.5)) + 0.8
@@ -22,6 +25,9 @@ def draw_layouts(path: Path, site: Site, layouts: dict[str, Floats]) -> None:
     points_m = grid_in(room.envelope, 10_000)
     inside, shape = shapely.contains_xy(room, points_m), (-1, len(np.unique(points_m[:, 0])))
     errors_m = [np.where(inside, expected_error_m(points_m, s), np.nan) for s in layouts.values()]
+    errors_m = [
+        e * means_m[name] / np.nanmean(e) for name, e in zip(layouts, errors_m, strict=True)
+    ]
     highest_m = np.nanpercentile(errors_m, 99)
     for (name, sensors_m), (plan, heat), error_m in zip(
         layouts.items(), rows, errors_m, strict=True
@@ -34,7 +40,7 @@ def draw_layouts(path: Path, site: Site, layouts: dict[str, Floats]) -> None:
             error_m.reshape(shape), "YlOrRd", vmin=0, vmax=highest_m, origin="lower", extent=extent
         )
         figure.colorbar(image, label="expected error (m)")
-        heat.set_title(f"{name}: fused method, modelled")
+        heat.set_title(f"{name}: fused, with no echoes")
         for axes in (plan, heat):
             draw_plan(axes, site, None if name == "site file" else sensors_m)
     figure.savefig(path)

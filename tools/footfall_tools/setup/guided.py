@@ -11,7 +11,7 @@ from footfall.config import Site
 from footfall.detect.impact import Impact
 from footfall.detect.rejection import EXPLANATIONS, Rejected
 from footfall.geometry import distances_m, grid_in, spread_out
-from footfall.locate.guide import Guide
+from footfall.locate.guide import Answer, Guide
 from footfall.locate.miswiring import MISFIT
 from footfall_drivers.block import Block
 from footfall_drivers.errors import DataError
@@ -70,7 +70,7 @@ def _walk_about(site: Site, listener: SeriesListener, say: Say) -> Floats:
     settings = site.locate.model_copy(update={"learn": True})
     guide, walked_m = Guide(site.model_copy(update={"locate": settings}), None), []
     for impact in listener.walk():
-        if isinstance(answer := guide.answer(impact, 0.0), str):
+        if not isinstance(answer := guide.answer(impact), Answer):
             continue
         guide.learn(impact, answer)
         guide.mapper.fit_if_due(guide.plan)

@@ -13,6 +13,11 @@ _RANGE_ERROR_M, _RANGE_ERROR_SHARE = 0.05, 0.02
 _SLOPE_SCATTER = 0.1
 _SIGN_WEIGHT = 0.3
 _TRIALS = 2500
+_SAME_ERROR = 0.05  # relative; the simulation's own scatter
+LEFT_OUT = (
+    "That compares layouts. It leaves out echoes, joists and furniture, which make a real floor\n"
+    "several times worse at first, and the learnt map, which then wins most of that back."
+)
 
 
 def regular_grid(room: shapely.Polygon, count: int) -> Floats:
@@ -73,6 +78,16 @@ def propose(room: shapely.Polygon, count: int, *, walls_only: bool = False) -> F
         if apart_m > 0.05 and (trial_cost_m := cost_m(trial_m)) < lowest_m:
             best_m, lowest_m = trial_m, trial_cost_m
     return best_m
+
+
+def verdict(proposed_m: tuple[float, float], in_use_m: tuple[float, float]) -> str:
+    """Each is the mean error of `sign` and of `fused`."""
+    change = proposed_m[1] / in_use_m[1] - 1
+    if change > _SAME_ERROR:
+        return f"For fused, the proposal is {change:.0%} worse than the layout in use. Keep yours."
+    if change < -_SAME_ERROR:
+        return f"For fused, the proposal is {-change:.0%} better than the layout in use."
+    return "For fused, the proposal is no better than the layout in use."
 
 
 def _inner(room: shapely.Polygon) -> shapely.Polygon:
