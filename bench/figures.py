@@ -1,4 +1,4 @@
-"""Draws docs/images/method.png from one simulated step."""
+"""Draws docs/images/method.png from one simulated step, and map.png from a walk."""
 
 from pathlib import Path
 
@@ -12,9 +12,10 @@ from footfall.messages import Step
 from footfall.site_file import load_site
 from footfall_tools.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
 from footfall_tools.sim.recording import Conditions, simulate
-from footfall_tools.sim.walks import Footfall
-from footfall_tools.sources import impacts_in
-from rigs.scenes import with_method
+from footfall_tools.sim.ringing import RingingFloor
+from footfall_tools.sim.walks import Footfall, wander
+from footfall_tools.sources import impacts_in, replayed
+from rigs.scenes import compare, with_method
 
 ROOT = Path(__file__).parents[1]
 HEEL = Footfall(0.5, 0.95, 0.75)
@@ -58,5 +59,24 @@ def main() -> None:
     figure.savefig(ROOT / "docs/images/method.png")
 
 
+def draw_map() -> None:
+    """Errors of a hundred steps at three ages of the map, with four sensors."""
+    site = load_site(ROOT / "config/paper.toml")
+    site = site.model_copy(update={"sensors": [site.sensors[index] for index in (0, 2, 6, 8)]})
+    walk = wander(site.room.polygon, 480, 1, seed=1)
+    blocks = simulate(site, walk, 480, Conditions(RingingFloor(decay_per_s=12), 2000, 45))
+    pairs = compare(walk, replayed(site, blocks)).pairs
+    figure = new_figure(10.5, 5)
+    for axes, first in zip(figure.subplots(1, 3), (30, 330, 780), strict=True):
+        draw_plan(axes, site)
+        lines_m = np.array([(true[1:], (s.x, s.y)) for true, s in pairs[first : first + 100]])
+        axes.plot(*lines_m.T, color=ACCENT, lw=0.8)
+        axes.plot(*lines_m[:, 0].T, ".", color=TRUE, ms=4)
+        error_m = np.hypot(*(lines_m[:, 0] - lines_m[:, 1]).T).mean()
+        axes.set_title(f"After {first} steps: {error_m:.2f} m")
+    figure.savefig(ROOT / "docs/images/map.png")
+
+
 if __name__ == "__main__":
     main()
+    draw_map()

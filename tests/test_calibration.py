@@ -83,7 +83,7 @@ def test_version_1_calibration_opens_whole():
     site = load_site(FIXTURES / "site-v1.toml")
     stored = json.loads((FIXTURES / "calibration-v1.json").read_text())
     calibration = load_calibration(FIXTURES / "calibration-v1.json", site)
-    assert calibration.model_dump(mode="json") == stored
+    assert calibration.model_dump(mode="json", exclude_unset=True) == stored
     assert (
         calibration.floor_for(site).corrections.heights[0].tolist()
         == stored["floor"]["heights"]["pick"]
@@ -95,7 +95,7 @@ def test_version_1_calibration_opens_whole():
     [
         ('"position_m":[0.2,0.2]', '"position_m":[0.5,0.2]', "channel 0 has moved"),
         ('"channel":4', '"channel":7', "is for channels"),
-        ('"version":1', '"version":2', "later release"),
+        ('"version":1', '"version":3', "later release"),
         ('"sensors"', "", "damaged"),
     ],
 )

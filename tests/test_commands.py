@@ -188,3 +188,10 @@ def test_installed_from_a_wheel_the_demo_runs_and_extras_are_named(tmp_path):
     assert '".[plot]"' in run(
         "venv/bin/footfall", "layout", "-c", ROOT / "config/paper.toml", code=69
     )
+
+
+@pytest.mark.parametrize(("count", "said"), [(4, "worse than the layout in use"), (12, "% better")])
+def test_layout_says_how_a_proposal_compares_and_what_it_leaves_out(sim, tmp_path, count, said):
+    report = cli("layout", "-c", sim / "site.toml", "--propose", count, cwd=tmp_path).stdout
+    assert said in report
+    assert "It leaves out echoes" in report

@@ -21,7 +21,7 @@ _VERDICTS_TO_ALARM = 2  # in a row and alike, as one walk can mislead
 _GRID_POINTS, _BEYOND_WALLS = 220, 0.25  # in room sizes; steps next door are no fault
 _FINEST = 0.03  # share of the variance that the grid itself leaves
 _SOUND = 0.09  # a misfit under this needs no explaining
-_REORDER_GAIN, _MOVED_GAIN = 0.7, 1.0  # in mean log misfit
+_CLEAR_GAIN = 0.7  # in mean log misfit; on sound floors, no rival has gained as much
 _HOPELESS = 0.45
 _FEWEST_BY_TIMES, _FEWEST_TO_SPARE_ONE = 5, 7  # four sensors fit some place in any order
 _PRINTS_TRIED, _PRINT_GAIN = 4, 0.25
@@ -109,9 +109,9 @@ class WiringWatch:
         spared = weights[:, None] * (1 - np.eye(count)) + 1e-9
         without = listed - misfits(np.broadcast_to(values[:, None], spared.shape), spared)
         without *= count >= _FEWEST_TO_SPARE_ONE
-        if gains.max() > max(_REORDER_GAIN, without.max() - _MOVED_GAIN + _REORDER_GAIN):
+        if gains.max() > max(_CLEAR_GAIN, without.max()):
             return self._rivals[int(gains.argmax())].cause
-        if without.max() > _MOVED_GAIN:
+        if without.max() > _CLEAR_GAIN:
             return f"the sensor on channel {self._channels[without.argmax()]} seems to have moved"
         if listed > np.log(_HOPELESS):
             return "several cables or positions may be wrong"

@@ -22,15 +22,16 @@ _NEAR_M = 0.3
 _WORKED_SHARE = 0.7  # of the steps; a sensor that heard fewer would cost too many of them
 _SOUGHT_RADII, _LEAST_SOUGHT_M = 1.5, 1.5  # around the fused position
 
-# Fitted so that the radius holds nine steps in ten, early and late, on a dozen simulated floors.
+# Fitted so that the radius holds nine steps in ten, early and late, on twenty simulated floors.
 _ROUGHNESS_AT_BEST = 0.08  # in strangeness: even a familiar step slips a little
-_FITTED_SLIPS = 4.7  # the fit places a step to suit its neighbours, so a new one slips more
-_PER_STRANGENESS_M = 0.32
-_YOUNG_MAP_STEPS = 31  # over its steps: the share of the fused radius that it has not shaken off
-_PER_FUSED_RADIUS, _SHIFT_M = 0.165, 0.048  # with no known spots, the fused positions place it
+_FITTED_SLIPS = 4.1  # the fit places a step to suit its neighbours, so a new one slips more
+_PER_STRANGENESS_M = 0.26
+_YOUNG_MAP_STEPS = 34  # over its steps: the share of the fused radius that it has not shaken off
+_PER_FUSED_RADIUS, _SHIFT_M = 0.18, 0.042  # with no known spots, the fused positions place it
 _PER_SCALE_DOUBT = 0.5
-_BENT_PER_SLIP2 = 0.22  # per metre; with known spots, a rough map still bends between them
-_KNOWN_SLIPS = 1.5  # other people and shoes slip more than those of the survey
+_BENT_PER_SLIP2 = 0.28  # per metre; with known spots, a rough map still bends between them
+_YOUNG_IF_MEASURED = 0.4  # the rest of it is in the scale
+_KNOWN_SLIPS = 1.8  # other people and shoes slip more than those of the survey
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,7 +146,9 @@ class Atlas:
         fused_m = self._fused_radius_m
         young_m = fused_m * _YOUNG_MAP_STEPS / len(self.steps) * self._unknown_share
         if not self.scale_doubt:
-            return hypot(young_m, _BENT_PER_SLIP2 * self.slip_m**2 * self._unknown_share)
+            return hypot(
+                young_m * _YOUNG_IF_MEASURED, _BENT_PER_SLIP2 * self.slip_m**2 * self._unknown_share
+            )
         return hypot(young_m, _PER_FUSED_RADIUS * fused_m, _SHIFT_M)
 
     def _within(self, centre_m: Floats, reach_m: float) -> Flags:

@@ -9,6 +9,7 @@ from footfall.arrays import Complexes, Flags, Floats, Indices
 from footfall.detect.prints import Print
 
 NEIGHBOURS = 10
+ROWS_AT_A_TIME = 64  # of a table of all steps against all, to stay in the cache
 _NUGGET = 0.02  # two steps on one spot are about this far from being wholly alike
 _RIDGE = 0.003  # of the mean eigenvalue; whitening would otherwise blow up the noise
 _LEAST_CLARITY = 1e-3
@@ -54,9 +55,10 @@ def likenesses(first: Complexes, second: Complexes) -> Floats:
         few: Floats = np.square(np.abs(products)).sum(0).T
         return few
     total = np.zeros((first.shape[1], second.shape[1]), np.float32)
-    for one, other in zip(first, second, strict=True):  # a frequency at a time, to bound memory
-        size = np.abs(one @ other.conj().T)
-        total += np.square(size, out=size)
+    for one, other in zip(first, second.conj().swapaxes(1, 2), strict=True):
+        for start in range(0, len(one), ROWS_AT_A_TIME):
+            size = np.abs(one[start : start + ROWS_AT_A_TIME] @ other)
+            total[start : start + ROWS_AT_A_TIME] += np.square(size, out=size)
     return total
 
 

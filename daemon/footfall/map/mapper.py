@@ -9,6 +9,7 @@ import numpy as np
 from footfall.arrays import Floats
 from footfall.detect.prints import Print
 from footfall.map.atlas import Atlas, fit_atlas
+from footfall.map.change import still_true
 from footfall.map.memory import MOST_STEPS, Steps
 from footfall.map.scale import Plan
 
@@ -82,7 +83,7 @@ class Mapper:
         if self._fitting or (self._count < wanted and self._strangers < _REFIT_STRANGERS):
             return None
         self._fitting, self._fresh, self._count, self._strangers = self._fresh, [], 0, 0
-        return partial(_fit, [self.atlas.steps] if self.atlas else [], self._fitting, plan)
+        return partial(_fit, self.atlas, self._fitting, plan)
 
     def fit_if_due(self, plan: Plan) -> None:
         if (job := self.take_job(plan)) is not None:
@@ -92,5 +93,7 @@ class Mapper:
         self.atlas, self._fitting = atlas or self.atlas, []
 
 
-def _fit(old: list[Steps], new: list[Steps], plan: Plan) -> Atlas | None:
-    return fit_atlas(Steps.joined(old + new), plan)
+def _fit(atlas: Atlas | None, new: list[Steps], plan: Plan) -> Atlas | None:
+    fresh = Steps.joined(new)
+    old = [] if atlas is None else [atlas.steps.subset(still_true(atlas, fresh))]
+    return fit_atlas(Steps.joined([*old, fresh]), plan)

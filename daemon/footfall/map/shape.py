@@ -7,21 +7,24 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from footfall.arrays import Floats, Indices
-from footfall.map.likeness import NEIGHBOURS, kriging, most_alike
+from footfall.map.gait import as_complex, straight_strides, unskewing
+from footfall.map.likeness import NEIGHBOURS, ROWS_AT_A_TIME, kriging, most_alike
 from footfall.map.memory import Steps
 
 APART_M = 1.1  # rooms are symmetric, so a look-alike further off than this is a mirror image
 _CANDIDATES = 32
-_ROUNDS = 6
 _SLIP_M, _SLIP_PER_STRANGENESS_M = 0.02, 0.15  # of a step from where its look-alikes put it
+_SLIP_TAILS = 4.0  # squared deviations at which a slip has half its weight
 _WOBBLE_M = 0.08  # of a walk from a straight line at an even pace
-_FIRST_WALK_WEIGHT = 0.3  # before it is known which runs hold a turn
-_TAILS = 4.0  # squared deviations at which a term has half its weight
+_LENGTH_CHANGE_M = 0.11  # from one step to the next, even in a turn
+_TURNS_M = np.geomspace(0.5, 0.14, 8)  # a bend beyond this is a turn; it narrows round by round
+_LENGTHS_FROM_ROUND = 2  # before that, the steps' directions are too rough
 _PULL = 0.2  # towards `fused`, whose errors are shared by neighbours and so do not average out
 _EVEN_WALK = np.array([1.0, -1.0, -1.0, 1.0])  # zero for a straight walk, however it sways
+_SOLVER_ROUNDS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,38 +37,85 @@ class Shape:
 
 
 def fit_shape(steps: Steps, alike: Floats) -> Shape:
-    count, fused_m = len(steps), steps.fused_m
-    walks, pull = (
-        _rows(_EVEN_WALK, steps.runs(4)[:, None] + np.arange(4), count),
-        _PULL / steps.radius_m**2,
-    )
-    others = alike - 2 * np.eye(count, dtype=np.float32)
-    candidates = most_alike(others, min(_CANDIDATES, count - 1))
-    to_candidates = np.take_along_axis(others, candidates, 1)
-    positions_m, slip_trust, walk_trust = (
-        fused_m,
-        np.ones(count),
-        np.full(walks.shape[0], _FIRST_WALK_WEIGHT),
-    )
-    for turn in range(_ROUNDS):
-        is_far = _squares(positions_m[candidates] - positions_m[:, None]) > APART_M**2
-        chosen = most_alike(to_candidates - is_far, min(NEIGHBOURS, count - 1))
-        near = np.take_along_axis(candidates, chosen, 1)
-        to_step = np.take_along_axis(to_candidates * ~is_far, chosen, 1).astype(float)
-        weights, strangeness = kriging(to_step, alike[near[:, :, None], near[:, None]])
-        between = _rows(weights, near, count)
+    """Reweighted least squares, from the fused positions."""
+    count, positions_m = len(steps), steps.fused_m
+    walks = _rows(_EVEN_WALK, steps.runs(4)[:, None] + np.arange(4), count)
+    pull = _PULL / steps.radius_m**2
+    candidates = _candidates(alike)
+    for number, turn_m in enumerate(_TURNS_M):
+        between, strangeness = _interpolation(alike, candidates, positions_m)
         slips = sparse.eye_array(count, format="csr") - between
         slip_m2 = _SLIP_M**2 + (_SLIP_PER_STRANGENESS_M * strangeness) ** 2
-        if turn:
-            slip_trust = 1 / (1 + _squares(slips @ positions_m) / slip_m2 / _TAILS)
-            walk_trust = 1 / (1 + _squares(walks @ positions_m) / _WOBBLE_M**2 / _TAILS)
-        terms = sparse.vstack([slips, walks], format="csr")
-        trust = np.concatenate([slip_trust / slip_m2, walk_trust / _WOBBLE_M**2])
-        normal = terms.T @ sparse.diags_array(trust) @ terms + sparse.diags_array(pull)
-        solver = splu(normal.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-        positions_m = solver.solve(pull[:, None] * fused_m)
-        positions_m = affine_onto(positions_m, fused_m, np.ones(count))  # smoothing shrinks it
+        # The fused positions slip everywhere, so at first none is singled out.
+        slip_m2 += _squares(slips @ positions_m) / _SLIP_TAILS * bool(number)
+        straight = _unless_turning(_squares(walks @ positions_m), turn_m) / _WOBBLE_M**2
+        normal = _normal(slips, 1 / slip_m2) + _normal(walks, straight) + sparse.diags_array(pull)
+        lengths = (
+            _length_terms(steps, positions_m, turn_m) if number >= _LENGTHS_FROM_ROUND else None
+        )
+        positions_m = _solve(normal, lengths, pull[:, None] * steps.fused_m)
+        positions_m = affine_onto(positions_m, steps.fused_m, np.ones(count))  # it had shrunk
     return Shape(positions_m, between, strangeness)
+
+
+def _candidates(alike: Floats) -> Indices:
+    """Each step's most alike others."""
+    rows = []
+    for first in range(0, len(alike), ROWS_AT_A_TIME):
+        others = alike[first : first + ROWS_AT_A_TIME].copy()
+        np.fill_diagonal(others[:, first:], -1)
+        rows.append(most_alike(others, min(_CANDIDATES, len(alike) - 1)).copy())
+    return np.concatenate(rows)
+
+
+def _interpolation(
+    alike: Floats, candidates: Indices, positions_m: Floats
+) -> tuple[sparse.csr_array, Floats]:
+    to_candidates, places_m = np.take_along_axis(alike, candidates, 1), as_complex(positions_m)
+    is_far = np.abs(places_m[candidates] - places_m[:, None]) > APART_M
+    chosen = most_alike(to_candidates - is_far, NEIGHBOURS)
+    near = np.take_along_axis(candidates, chosen, 1)
+    to_step = np.take_along_axis(to_candidates * ~is_far, chosen, 1).astype(float)
+    weights, strangeness = kriging(to_step, alike[near[:, :, None], near[:, None]])
+    return _rows(weights, near, len(alike)), strangeness
+
+
+def _length_terms(steps: Steps, positions_m: Floats, turn_m: float) -> sparse.csr_array:
+    """That a step is as long as the last. In a home most runs turn, and this is all they say.
+
+    Its columns are each step's x and y in turn.
+    """
+    first, unskew = steps.runs(3), unskewing(*straight_strides(positions_m, steps))
+    moves_m = np.diff(positions_m[first + np.arange(3)[:, None]] @ unskew, axis=0)
+    lengths_m = np.sqrt(_squares(moves_m)) + _SLIP_M**2
+    before, after = moves_m / lengths_m[..., None] @ unskew.T
+    changes = np.c_[before, -before - after, after]
+    terms = _rows(changes, 2 * first[:, None] + np.arange(6), 2 * len(steps))
+    trust = _unless_turning(np.square(lengths_m[1] - lengths_m[0]), turn_m)
+    return _normal(terms, trust / _LENGTH_CHANGE_M**2)
+
+
+def _solve(normal: sparse.csr_array, coupled: sparse.csr_array | None, targets: Floats) -> Floats:
+    """`normal` treats x and y alike, and is cheap to factor. That steers the search with both."""
+    factors = splu(normal.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    apart: Floats = factors.solve(targets)
+    if coupled is None:
+        return apart
+    shape = (targets.size, targets.size)
+    whole = LinearOperator(
+        shape, lambda v: (normal @ v.reshape(-1, 2)).ravel() + coupled @ v, dtype=float
+    )
+    steer = LinearOperator(shape, lambda v: factors.solve(v.reshape(-1, 2)).ravel(), dtype=float)
+    together = cg(whole, targets.ravel(), apart.ravel(), M=steer, maxiter=_SOLVER_ROUNDS)[0]
+    return np.asarray(together).reshape(-1, 2)
+
+
+def _unless_turning(bends_m2: Floats, turn_m: float) -> Floats:
+    return (1 + bends_m2 / turn_m**2) ** -2
+
+
+def _normal(terms: sparse.csr_array, trust: Floats) -> sparse.csr_array:
+    return terms.T @ sparse.diags_array(trust) @ terms
 
 
 def affine_onto(points_m: Floats, targets_m: Floats, weights: Floats) -> Floats:

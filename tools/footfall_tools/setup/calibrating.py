@@ -104,6 +104,11 @@ def _describe_wiring(site: Site, wiring: Wiring) -> Iterator[str]:
 
 def _describe_map(atlas: Atlas) -> Iterator[str]:
     yield f"Mapped {len(atlas.steps)} steps. The usual radius is {atlas.usual_radius_m:.2f} m."
+    if atlas.scale_doubt and atlas.steps.is_known.any():
+        yield (
+            "The known spots were not used: they are too few, in a line, or disagree with the map. "
+            "Check their measures, and choose spots where the floor is well walked."
+        )
     if atlas.scale_doubt:
         yield (
             "The map's scale rests partly on a usual step length. Four known spots, far apart "

@@ -21,7 +21,7 @@ STAMPS, KNOCKS = 5, 3
 _PATIENCE_S = 45.0
 _FROM_WALLS_M = 0.4
 _TELL_EVERY, _ENOUGH_STEPS, _ENOUGH_KNOWN = 50, 450, 0.9
-_CORNER_PERCENTILES = (10, 90)  # a known spot counts only if the walks pass near it
+_CORNER_PERCENTILES = (20, 80)  # a known spot counts only if the walks pass near it
 Say = Callable[[str], None]
 
 
