@@ -97,7 +97,8 @@ def test_calibrate_hands_its_map_to_the_daemon_with_no_file_to_edit(tmp_path, ru
     daemon = run(samples[:RATE])
     soundfile.write(tmp_path / "walk.wav", samples, RATE, "FLOAT")
     places_m = np.array([(step.x, step.y) for step in walk])
-    corners = {(places_m @ way).argmax() for way in ((1, 1), (1, -1), (-1, 1), (-1, -1))}
+    spots_m = [(1.2, 1.8), (2.4, 1.8), (1.2, 3.6), (2.4, 3.6)]
+    corners = {np.hypot(*(places_m - spot_m).T).argmin() for spot_m in spots_m}
     write_truth(tmp_path / "truth.csv", [walk[index] for index in sorted(corners)])
     source = [tmp_path / "walk.wav", "-c", tmp_path / "hall.toml"]
     assert "usual step length" in cli("calibrate", *source).stdout

@@ -12,7 +12,7 @@ from footfall.pipeline import Pipeline
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.walks import Footfall, along
 from footfall_tools.sources import replayed
-from rigs.scenes import compare, process, render, steps_of, write_site
+from rigs.scenes import compare, process, render, steps_of, with_method, write_site
 
 ZONES = """
 [[zones]]
@@ -71,10 +71,13 @@ def test_someone_who_sits_for_an_hour_is_counted_until_they_leave(flat):
     assert [m.state for m in messages if isinstance(m, Track)][-1] == "left"
 
 
-def test_thumps_at_one_spot_never_occupy_a_room(flat):
+@pytest.mark.parametrize(("method", "kind"), [("sign", "step"), ("fused", "event")])
+def test_thumps_at_one_spot_never_occupy_a_room(flat, method, kind):
     thumps = [Footfall(1 + 0.55 * n, 3, 1.5, force=1 + n % 3) for n in range(100)]
-    messages = process(flat, render(flat, thumps, 58, Conditions(snr_db=20, heel_s=0.002)))
-    assert len(steps_of(messages)) > 90
+    messages = process(
+        with_method(flat, method), render(flat, thumps, 58, Conditions(snr_db=20, heel_s=0.002))
+    )
+    assert sum(message.type == kind for message in messages) > 90
     assert counts(messages) == [0]
     assert not [m for m in messages if isinstance(m, Track)]
 

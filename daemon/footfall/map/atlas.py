@@ -18,6 +18,7 @@ FEWEST_STEPS = 2 * NEIGHBOURS
 _ALIKE = 0.45  # below this, the best match may be chance
 _WELL_KNOWN = 0.8  # within about a hand's breadth of a step in the map
 _FULL_SHARE = 0.8  # of the most steps; half as many again would overfill it
+_REPEAT = 0.9999
 _NEAR_M = 0.3
 _WORKED_SHARE = 0.7  # of the steps; a sensor that heard fewer would cost too many of them
 _SOUGHT_RADII, _LEAST_SOUGHT_M = 1.5, 1.5  # around the fused position
@@ -163,7 +164,14 @@ def fit_atlas(steps: Steps, plan: Plan) -> Atlas | None:
     if len(steps) < FEWEST_STEPS or channels.sum() < MIN_SENSORS:
         return None
     view = Lens.fitted(steps.spectra, channels).view(steps.spectra, steps.clarity)
-    shape = fit_shape(steps, likenesses(view, view))
+    alike = likenesses(view, view)
+    # Exact repeats, as from a looped recording, would be each other's only look-alikes.
+    is_new = ~np.tril(alike > _REPEAT, -1).any(1) | steps.is_known
+    if not is_new.all():
+        steps, alike = steps.subset(is_new), alike[np.ix_(is_new, is_new)]
+    if len(steps) < FEWEST_STEPS:
+        return None
+    shape = fit_shape(steps, alike)
     placed = place(shape, steps, plan)
     slips_m = np.hypot(*(shape.between @ placed.positions_m - placed.positions_m).T)
     slips_m *= np.where(steps.is_known, _KNOWN_SLIPS, _FITTED_SLIPS)
