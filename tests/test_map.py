@@ -334,3 +334,15 @@ def test_version_1_map_and_version_2_calibration_open_whole():
         assert (len(kept.atlas.steps), len(kept.unfitted)) == (40, 5)
     guide = Locator(with_locate(site, calibration=FIXTURES / "calibration-v2.json")).guide
     assert (guide.mapper.atlas.positions_m == kept.atlas.positions_m).all()
+
+
+def test_two_people_at_once_do_not_spoil_the_map(tmp_path):
+    hall = write_site(tmp_path / "site.toml", size_m=(10, 10))
+    walk = wander(hall.room.polygon, 90, 2, seed=7)
+    impacts = heard(hall, walk, Conditions(rate_hz=5000))
+    learnt, plain = (
+        compare(walk, located(Pipeline(with_locate(hall, learn=learn)), impacts))
+        for learn in (True, False)
+    )
+    assert learnt.errors_m.mean() < plain.errors_m.mean() + 0.01
+    assert learnt.coverage > 0.85

@@ -18,6 +18,7 @@ FEWEST_STEPS = 2 * NEIGHBOURS
 _ALIKE = 0.45  # below this, the best match may be chance
 _WELL_KNOWN = 0.8  # within about a hand's breadth of a step in the map
 _FULL_SHARE = 0.8  # of the most steps; half as many again would overfill it
+_LEAST_AGREEING, _FOLDED_MARGIN = 0.75, 2.0
 _REPEAT = 0.9999
 _NEAR_M = 0.3
 _WORKED_SHARE = 0.7  # of the steps; a sensor that heard fewer would cost too many of them
@@ -176,6 +177,11 @@ def fit_atlas(steps: Steps, plan: Plan) -> Atlas | None:
     slips_m = np.hypot(*(shape.between @ placed.positions_m - placed.positions_m).T)
     slips_m *= np.where(steps.is_known, _KNOWN_SLIPS, _FITTED_SLIPS)
     slip_m = float(np.quantile(slips_m / (shape.strangeness + _ROUGHNESS_AT_BEST), 0.9))
+    # The truth lies within the fused radius nine times in ten. A map that strays from it more
+    # often has folded, as it can with few single walks, and its slips do not show that.
+    apart_m = np.hypot(*(placed.positions_m - steps.fused_m).T)
+    if np.mean(apart_m < steps.radius_m) < _LEAST_AGREEING and not steps.is_known.any():
+        slip_m = max(slip_m, _FOLDED_MARGIN * float(np.quantile(apart_m, 0.9)) / _ROUGHNESS_AT_BEST)
     if not placed.scale_doubt:
         steps = replace(steps, measured_m=placed.positions_m)
     atlas = Atlas(steps, placed.positions_m, slip_m, placed.scale_doubt, 0.0)

@@ -9,7 +9,8 @@ from footfall.arrays import Complexes, Flags, Floats, Indices
 
 MOST_STEPS = 1200  # about one to each hand's breadth of a room's free floor
 _CELLS = 150
-_PERIODS_S = (0.25, 1.3)
+_PERIODS_S = (0.4, 1.3)  # quicker steps may be two people's
+_LONGEST_STEP_M = 1.1  # beyond the fused radius; a longer hop is to someone else
 _PACE_CHANGE = 1.25  # more, and a step was missed or someone else's came between
 
 
@@ -49,12 +50,16 @@ class Steps:
         return np.isfinite(self.known_m[:, 0])
 
     def runs(self, length: int) -> Indices:
-        """The first of each `length` steps in a row at a steady pace."""
+        """The first of each `length` steps in a row of one walker, at a steady pace."""
         if len(self) < length:
             return np.empty(0, int)
         gaps_s = np.lib.stride_tricks.sliding_window_view(self.since_s[1:], length - 1)
         least_s, most_s = gaps_s.min(1), gaps_s.max(1)
-        is_pace = (least_s > _PERIODS_S[0]) & (most_s < _PERIODS_S[1])
+        hops_m = np.hypot(*np.diff(self.fused_m, axis=0).T) - self.radius_m[1:]
+        longest_m = np.lib.stride_tricks.sliding_window_view(hops_m, length - 1).max(1)
+        is_pace = (
+            (longest_m < _LONGEST_STEP_M) & (least_s > _PERIODS_S[0]) & (most_s < _PERIODS_S[1])
+        )
         return np.flatnonzero(is_pace & (most_s < _PACE_CHANGE * least_s))
 
     def thinned(self, area_m2: float) -> Self:
