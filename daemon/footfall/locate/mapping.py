@@ -42,4 +42,4 @@ def map_from(guide: Guide, impacts: list[Impact], known_m: Floats) -> Atlas | No
         last_t = impact.t
     if len(misfitting) > len(impacts) / 2 and np.isnan(known_m[:, 0]).mean() > 1 / 2:
         raise DataError(f"The steps do not fit the site file: {misfitting[-1]}.")
-    return fit_atlas(Steps.joined(steps), guide.plan) if steps else None
+    return fit_atlas(Steps.joined(steps).walked(), guide.plan) if steps else None

@@ -96,4 +96,4 @@ class Mapper:
 def _fit(atlas: Atlas | None, new: list[Steps], plan: Plan) -> Atlas | None:
     fresh = Steps.joined(new)
     old = [] if atlas is None else [atlas.steps.subset(still_true(atlas, fresh))]
-    return fit_atlas(Steps.joined([*old, fresh]), plan)
+    return fit_atlas(Steps.joined([*old, fresh.walked()]), plan)

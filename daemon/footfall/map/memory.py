@@ -62,6 +62,12 @@ class Steps:
         )
         return np.flatnonzero(is_pace & (most_s < _PACE_CHANGE * least_s))
 
+    def walked(self) -> Self:
+        """Those of a lone walker. Without walks to hold it out, a map folds."""
+        kept = self.is_known
+        kept[self.runs(3)[:, None] + np.arange(3)] = True
+        return self.subset(kept)
+
     def thinned(self, area_m2: float) -> Self:
         """The most crowded places lose their oldest, so a well-worn path crowds nothing out."""
         if len(self) <= MOST_STEPS:
