@@ -273,6 +273,7 @@ def day(folder: Path) -> Iterator[Figure]:
 
 
 def main() -> int:
+    bytes(16 << 20)  # as the command does, so that blocks are not paged in afresh each time
     missed = False
     for part in (replay, locate, full_map, latency, live, large, day):
         if sys.argv[1:] and part.__name__ not in sys.argv:

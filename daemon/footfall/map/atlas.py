@@ -31,8 +31,8 @@ _PER_STRANGENESS_M = 0.26
 _YOUNG_MAP_STEPS = 34  # over its steps: the share of the fused radius that it has not shaken off
 _PER_FUSED_RADIUS, _SHIFT_M = 0.18, 0.042  # with no known spots, the fused positions place it
 _PER_SCALE_DOUBT = 0.5
-_BENT_PER_SLIP2 = 0.28  # per metre; with known spots, a rough map still bends between them
-_YOUNG_IF_MEASURED = 0.4  # the rest of it is in the scale
+_BENT_PER_SLIP2 = 0.25  # per metre; with known spots, a rough map still bends between them
+_YOUNG_IF_MEASURED = 0.25  # the rest of it is in the scale
 _KNOWN_SLIPS = 1.8  # other people and shoes slip more than those of the survey
 
 
