@@ -7,6 +7,7 @@ import numpy as np
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
 from footfall.locate.guide import Answer, Guide
+from footfall.locate.miswiring import MISFIT
 from footfall.map.atlas import Atlas, fit_atlas
 from footfall.map.mapper import one_step
 from footfall.map.memory import Steps
@@ -41,5 +42,5 @@ def map_from(guide: Guide, impacts: list[Impact], known_m: Floats) -> Atlas | No
         steps.append(replace(step, known_m=place_m[None]))
         last_t = impact.t
     if len(misfitting) > len(impacts) / 2 and np.isnan(known_m[:, 0]).mean() > 1 / 2:
-        raise DataError(f"The steps do not fit the site file: {misfitting[-1]}.")
+        raise DataError(f"{MISFIT.capitalize()}: {misfitting[-1]}.")
     return fit_atlas(Steps.joined(steps).walked(), guide.plan) if steps else None

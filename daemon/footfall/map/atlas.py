@@ -160,6 +160,8 @@ class Atlas:
 
 def fit_atlas(steps: Steps, plan: Plan) -> Atlas | None:
     """Slow and pure. None if there are too few steps that the same sensors heard."""
+    if len(steps) < FEWEST_STEPS:
+        return None
     channels = steps.working.mean(0) >= _WORKED_SHARE
     steps = steps.subset(np.asarray(steps.working[:, channels].all(1))).thinned(plan.area_m2)
     if len(steps) < FEWEST_STEPS or channels.sum() < MIN_SENSORS:
