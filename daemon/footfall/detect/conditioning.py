@@ -1,11 +1,9 @@
 """Brings any input rate to about 5 kHz, or leaves a lower one, and splits it into bands."""
 
-from functools import lru_cache
-
 import numpy as np
-from scipy import signal
 
 from footfall.arrays import Floats
+from footfall.detect.filters import BandPass, low_pass_taps
 from footfall.detect.history import History
 
 WORK_RATE_HZ = 5000.0
@@ -31,11 +29,8 @@ def cut_to_rate(band_hz: tuple[float, float], rate_hz: float) -> tuple[float, fl
     return band_hz[0], min(band_hz[1], _TOP_SHARE_OF_RATE * rate_hz)
 
 
-@lru_cache(maxsize=32)
-def band_pass(band_hz: tuple[float, float], rate_hz: float) -> tuple[Floats, Floats]:
-    """As one polynomial ratio, which is exact enough at the work rate and quicker than sections."""
-    numerator, denominator = signal.butter(2, cut_to_rate(band_hz, rate_hz), "bandpass", fs=rate_hz)
-    return numerator, denominator
+def band_pass(band_hz: tuple[float, float], rate_hz: float, channels: int) -> BandPass:
+    return BandPass(cut_to_rate(band_hz, rate_hz), rate_hz, channels)
 
 
 class Conditioner:
@@ -55,12 +50,11 @@ class Conditioner:
         for band, stride in enumerate(self.strides):
             keep = self.count(_KEEP_LOW_S if band == LOW else _KEEP_S) // stride
             self.bands.append(History(channels, keep))
-            self._filters.append(band_pass(BANDS_HZ[band], self.rate_hz / stride))
-        self._states = [np.zeros((channels, len(poles) - 1)) for _, poles in self._filters]
+            self._filters.append(band_pass(BANDS_HZ[band], self.rate_hz / stride, channels))
         self._offset: Floats | None = None
         self.delay_s = 0.0
         if self.factor > 1:
-            taps = signal.firwin(_TAPS_PER_PHASE * self.factor, _CUTOFF_SHARE / self.factor)
+            taps = low_pass_taps(_TAPS_PER_PHASE * self.factor, _CUTOFF_SHARE / self.factor)
             self._phases = taps.reshape(_TAPS_PER_PHASE, self.factor)
             self.delay_s = ((len(taps) - 1) / 2 - (self.factor - 1)) / input_rate_hz
 
@@ -91,9 +85,7 @@ class Conditioner:
             self._filter(MIDDLE, slow)
 
     def _filter(self, band: int, wave: Floats) -> None:
-        state = self._states[band]
-        filtered, self._states[band] = signal.lfilter(*self._filters[band], wave, zi=state)
-        self.bands[band].append(filtered)
+        self.bands[band].append(self._filters[band].apply(wave))
 
     def _decimate(self, count: int) -> Floats:
         first = self.wide.end

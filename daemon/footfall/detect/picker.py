@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal
 
 from footfall.arrays import TINY, Floats
 from footfall.detect.conditioning import BANDS_HZ, HIGH, Conditioner, band_pass, cut_to_rate
@@ -87,7 +86,7 @@ def _best_band(source: Conditioner, start: int, stop: int) -> _Band:
             return tried[-1]
         settle = source.count(_SETTLE_S)
         wide = source.wide.span(first - settle, stop)
-        wave = signal.lfilter(*band_pass(band_hz, source.rate_hz), wide - wide[:, :1])
+        wave = band_pass(band_hz, source.rate_hz, len(wide)).apply(wide - wide[:, :1])
         tried.append(_in_sigmas(source, wave[:, settle:], band_hz))
     return max(tried, key=lambda band: band.typical_snr)
 

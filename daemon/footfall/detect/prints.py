@@ -9,7 +9,6 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
 
 from footfall.arrays import TINY, Complexes, Flags, Floats
 from footfall.detect.conditioning import Conditioner, cut_to_rate
@@ -86,5 +85,6 @@ def _transform(length: int, rate_hz: float) -> NDArray[np.complex128]:
     frequencies_hz = frequencies_hz[(frequencies_hz > _BAND_HZ[0]) & (frequencies_hz < _BAND_HZ[1])]
     turns = np.outer(np.arange(length) / rate_hz, frequencies_hz)
     waves: NDArray[np.complex128] = np.exp(-2j * np.pi * turns)
-    waves *= signal.windows.tukey(length, _TAPER)[:, None]
+    from_edge = 1 - np.abs(np.linspace(-1, 1, length))
+    waves *= np.sin(np.pi / 2 * np.minimum(from_edge / _TAPER, 1))[:, None] ** 2
     return waves

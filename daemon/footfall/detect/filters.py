@@ -1,0 +1,92 @@
+"""The detector's filters, as matrix products.
+
+They give what `scipy.signal` gives. Importing that would take a fifth of the daemon's memory, and
+its sample-by-sample loop is slower on long blocks.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from footfall.arrays import Floats
+
+_ORDER = 4
+_CHUNK = 32  # samples; the cost of each grows with this, and the cost of the states falls
+_CHUNKS_AT_ONCE = 48  # more, and the matrices leave the processor's cache
+
+
+def low_pass_taps(count: int, cutoff_share: float) -> Floats:
+    """A sinc under a Hamming window. The cutoff is a share of half the rate."""
+    taps: Floats = np.sinc(cutoff_share * (np.arange(count) - (count - 1) / 2)) * np.hamming(count)
+    return taps / float(taps.sum())
+
+
+def butterworth(band_hz: tuple[float, float], rate_hz: float) -> tuple[Floats, Floats]:
+    """The numerator and denominator of a band-pass with two poles to each side."""
+    low, high = np.tan(np.pi * np.array(band_hz) / rate_hz)
+    half = (high - low) / 2 * np.exp(0.75j * np.pi)
+    upper = half + np.array([1, -1]) * np.sqrt(half**2 - low * high)
+    poles = np.concatenate([upper, upper.conj()])
+    gain = (high - low) ** 2 / np.prod(1 - poles).real
+    return gain * np.array([1.0, 0, -2, 0, 1]), np.poly((1 + poles) / (1 - poles)).real
+
+
+class _Matrices(NamedTuple):
+    input_to_output: Floats
+    input_to_state: Floats
+    state_to_output: Floats
+    carry: Floats
+    """From the first state and what each chunk adds to it, to the state before each chunk."""
+
+
+@lru_cache(maxsize=32)
+def _matrices(band_hz: tuple[float, float], rate_hz: float) -> _Matrices:
+    """Found by running one chunk of the recursion on each unit input and each unit state."""
+    numerator, denominator = butterworth(band_hz, rate_hz)
+    inputs, states = np.hsplit(np.eye(_CHUNK + _ORDER), [_CHUNK])
+    outputs = np.empty_like(inputs)
+    for index in range(_CHUNK):
+        outputs[:, index] = numerator[0] * inputs[:, index] + states[:, 0]
+        states = states @ np.eye(_ORDER, k=-1) + np.outer(inputs[:, index], numerator[1:])
+        states -= np.outer(outputs[:, index], denominator[1:])
+    count, power = _CHUNKS_AT_ONCE + 1, np.eye(_ORDER)
+    carry = np.zeros((count, _ORDER, count, _ORDER))
+    for apart in range(count):
+        carry[np.arange(count - apart), :, np.arange(apart, count)] = power
+        power = power @ states[_CHUNK:]
+        power[np.abs(power) < np.finfo(float).eps ** 2] = 0  # or products become slow denormals
+    return _Matrices(
+        outputs[:_CHUNK], states[:_CHUNK], outputs[_CHUNK:], carry.reshape(count * _ORDER, -1)
+    )
+
+
+class BandPass:
+    """Filters the rows of a signal that comes in pieces. It starts at rest."""
+
+    def __init__(self, band_hz: tuple[float, float], rate_hz: float, rows: int) -> None:
+        self._matrices = _matrices(band_hz, rate_hz)
+        self._state: Floats = np.zeros((rows, _ORDER))
+        self._unfinished: Floats = np.empty((rows, 0))
+        """The input since the last whole chunk, which is where the state is from."""
+
+    def apply(self, wave: Floats) -> Floats:
+        rows, first = self._unfinished.shape
+        stop = first + wave.shape[1]
+        whole = stop // _CHUNK
+        padded = np.zeros((rows, (whole + 1) * _CHUNK))
+        padded[:, :first], padded[:, first:stop] = self._unfinished, wave
+        chunks, matrices = padded.reshape(-1, _CHUNK), self._matrices
+        states = self._states((chunks @ matrices.input_to_state).reshape(rows, -1))
+        output = chunks @ matrices.input_to_output
+        output += states.reshape(-1, _ORDER) @ matrices.state_to_output
+        self._state, self._unfinished = states[:, -_ORDER:], padded[:, whole * _CHUNK : stop]
+        return output.reshape(rows, -1)[:, first:stop]
+
+    def _states(self, added: Floats) -> Floats:
+        """Before each chunk, side by side."""
+        states = np.concatenate([self._state, added[:, :-_ORDER]], 1)
+        for start in range(0, states.shape[1] - _ORDER, _CHUNKS_AT_ONCE * _ORDER):
+            part = states[:, start : start + (_CHUNKS_AT_ONCE + 1) * _ORDER]
+            part[:] = part @ self._matrices.carry[: part.shape[1], : part.shape[1]]
+        return states
