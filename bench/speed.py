@@ -35,7 +35,7 @@ from rigs.pulse import Pulse
 from rigs.scenes import render, with_method, write_site
 
 METHODS = ("sign", "fused")
-RATE_HZ, WALK_S = 20_000, 60
+RATE_HZ, DAY_RATE_HZ, WALK_S = 20_000, 5000, 60
 PIPE = f'[input]\ndriver = "pipe"\nrate_hz = {RATE_HZ}\nchannels = 9\nformat = "f32le"\n'
 SHOES, RINGING = Conditions(), Conditions(RingingFloor(), snr_db=45)
 LATENCIES = {  # conditions, gait, most allowed
@@ -61,6 +61,11 @@ def family(daemon: Daemon) -> list[psutil.Process]:
 
 def memory_mb(daemon: Daemon) -> float:
     return float(sum(member.memory_info().rss for member in family(daemon)) / 1e6)
+
+
+def peak_memory_mb(daemon: Daemon) -> float:
+    lines = Path(f"/proc/{daemon.process.pid}/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) * 1024 / 1e6
 
 
 def command_cost(folder: Path, name: str) -> tuple[float, float]:
@@ -249,12 +254,13 @@ def large(folder: Path) -> Iterator[Figure]:
 
 def day(folder: Path) -> Iterator[Figure]:
     """A day of walking, piped through the real daemon as fast as it will go."""
-    site = write_site(folder / "site.toml", PIPE)
-    minute = walk_samples(site).tobytes()
+    site = write_site(folder / "site.toml", PIPE.replace(str(RATE_HZ), str(DAY_RATE_HZ)))
+    # Far more steps than a map holds, so that it has dropped each before it comes again.
+    half_hour = walk_samples(site, 1800, Conditions(rate_hz=DAY_RATE_HZ)).tobytes()
 
     def write(send: Callable[[bytes], object]) -> None:
-        for _ in range(24 * 3600 // WALK_S + 1):
-            send(minute)
+        for _ in range(49):
+            send(half_hour)
 
     hourly_mb: list[float] = []
     stored_mb: list[float] = []
@@ -267,8 +273,10 @@ def day(folder: Path) -> Iterator[Figure]:
             daemon.messages.clear()
             hourly_mb.append(memory_mb(daemon))
             stored_mb.append((folder / "map.npz").stat().st_size / 1e6)
-    assert status.overruns == 0
-    yield "memory growth from hour 1 to hour 24, MB", hourly_mb[-1] - hourly_mb[0], 2
+        peak_mb = peak_memory_mb(daemon)
+    assert status.overruns == 0 and status.map and status.map["steps"] > 0.8 * MOST_STEPS
+    yield "the daemon's memory at its most, fits included, MB", peak_mb, 160  # children take 40
+    yield "memory growth from hours 1-4 to 21-24, MB", max(hourly_mb[-4:]) - max(hourly_mb[:4]), 2
     yield "the stored map at its largest, MB", max(stored_mb), 3
 
 

@@ -8,7 +8,8 @@ from footfall.arrays import Floats
 from footfall.detect.impact import Impact
 from footfall.locate.guide import Answer, Guide
 from footfall.locate.miswiring import MISFIT
-from footfall.map.atlas import Atlas, fit_atlas
+from footfall.map.atlas import Atlas
+from footfall.map.fitting import fit_atlas
 from footfall.map.mapper import one_step
 from footfall.map.memory import Steps
 from footfall_drivers.errors import DataError

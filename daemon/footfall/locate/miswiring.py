@@ -22,9 +22,10 @@ _GRID_POINTS, _BEYOND_WALLS = 220, 0.25  # in room sizes; steps next door are no
 _FINEST = 0.03  # share of the variance that the grid itself leaves
 _SOUND = 0.09  # a misfit under this needs no explaining
 _CLEAR_GAIN = 0.7  # in mean log misfit; on sound floors, no rival has gained as much
-_HOPELESS = 0.45
+_HOPELESS = 0.45  # far more than echoes or joists leave
 _FEWEST_BY_TIMES, _FEWEST_TO_SPARE_ONE = 5, 7  # four sensors fit some place in any order
-_PRINTS_TRIED, _PRINT_GAIN = 4, 0.25
+_PRINTS_TRIED = 4  # each is compared with the whole map in every order, on the live thread
+_PRINT_GAIN = 0.25  # in likeness; about half the way from chance to a true match
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,6 @@
 """A fitted map: it places a new step among its look-alikes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import dist, hypot
 
@@ -8,32 +8,27 @@ import numpy as np
 
 from footfall.arrays import Complexes, Flags, Floats, Indices
 from footfall.detect.prints import Print
+from footfall.map.gait import as_complex
 from footfall.map.likeness import NEIGHBOURS, Lens, kriging, likenesses, most_alike
 from footfall.map.memory import MOST_STEPS, Steps
-from footfall.map.scale import Plan, place
-from footfall.map.shape import APART_M, fit_shape
+from footfall.map.shape import APART_M
 from footfall_drivers.limits import MIN_SENSORS
 
 FEWEST_STEPS = 2 * NEIGHBOURS
 _ALIKE = 0.45  # below this, the best match may be chance
 _WELL_KNOWN = 0.8  # within about a hand's breadth of a step in the map
 _FULL_SHARE = 0.8  # of the most steps; half as many again would overfill it
-_LEAST_AGREEING, _FOLDED_MARGIN = 0.75, 2.0
-_REPEAT = 0.9999
-_NEAR_M = 0.3
-_WORKED_SHARE = 0.7  # of the steps; a sensor that heard fewer would cost too many of them
+_NEAR_M = 0.3  # prints this far apart are still alike
 _SOUGHT_RADII, _LEAST_SOUGHT_M = 1.5, 1.5  # around the fused position
 
 # Fitted so that the radius holds nine steps in ten, early and late, on twenty simulated floors.
-_ROUGHNESS_AT_BEST = 0.08  # in strangeness: even a familiar step slips a little
-_FITTED_SLIPS = 4.1  # the fit places a step to suit its neighbours, so a new one slips more
+ROUGHNESS_AT_BEST = 0.08  # in strangeness: even a familiar step slips a little
 _PER_STRANGENESS_M = 0.26
 _YOUNG_MAP_STEPS = 34  # over its steps: the share of the fused radius that it has not shaken off
 _PER_FUSED_RADIUS, _SHIFT_M = 0.18, 0.042  # with no known spots, the fused positions place it
 _PER_SCALE_DOUBT = 0.5
 _BENT_PER_SLIP2 = 0.25  # per metre; with known spots, a rough map still bends between them
 _YOUNG_IF_MEASURED = 0.25  # the rest of it is in the scale
-_KNOWN_SLIPS = 1.8  # other people and shoes slip more than those of the survey
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,7 +117,7 @@ class Atlas:
 
     def radius_m(self, strangeness: float, from_middle_m: float) -> float:
         return hypot(
-            self.slip_m * (strangeness + _ROUGHNESS_AT_BEST),
+            self.slip_m * (strangeness + ROUGHNESS_AT_BEST),
             _PER_STRANGENESS_M * strangeness,
             _PER_SCALE_DOUBT * self.scale_doubt * from_middle_m,
             self._shared_m,
@@ -134,8 +129,7 @@ class Atlas:
 
     @cached_property
     def _places_m(self) -> Complexes:
-        places_m: Complexes = (self.positions_m - self._middle_m) @ np.array([1, 1j])
-        return places_m.astype(np.complex64)
+        return as_complex(self.positions_m - self._middle_m).astype(np.complex64)
 
     @cached_property
     def _unknown_share(self) -> float:
@@ -156,43 +150,6 @@ class Atlas:
     def _within(self, centre_m: Floats, reach_m: float) -> Flags:
         within: Flags = np.abs(self._places_m - complex(*(centre_m - self._middle_m))) < reach_m
         return within
-
-
-def fit_atlas(steps: Steps, plan: Plan) -> Atlas | None:
-    """Slow and pure. None if there are too few steps that the same sensors heard."""
-    if len(steps) < FEWEST_STEPS:
-        return None
-    channels = steps.working.mean(0) >= _WORKED_SHARE
-    steps = steps.subset(np.asarray(steps.working[:, channels].all(1))).thinned(plan.area_m2)
-    if len(steps) < FEWEST_STEPS or channels.sum() < MIN_SENSORS:
-        return None
-    view = Lens.fitted(steps.spectra, channels).view(steps.spectra, steps.clarity)
-    alike = likenesses(view, view)
-    # Exact repeats, as from a looped recording, would be each other's only look-alikes.
-    is_new = ~np.tril(alike > _REPEAT, -1).any(1) | steps.is_known
-    if not is_new.all():
-        steps, alike = steps.subset(is_new), alike[np.ix_(is_new, is_new)]
-    if len(steps) < FEWEST_STEPS:
-        return None
-    shape = fit_shape(steps, alike)
-    placed = place(shape, steps, plan)
-    slips_m = np.hypot(*(shape.between @ placed.positions_m - placed.positions_m).T)
-    slips_m *= np.where(steps.is_known, _KNOWN_SLIPS, _FITTED_SLIPS)
-    slip_m = float(np.quantile(slips_m / (shape.strangeness + _ROUGHNESS_AT_BEST), 0.9))
-    # The truth lies within the fused radius nine times in ten. A map that strays from it more
-    # often has folded, as it can with few single walks, and its slips do not show that.
-    apart_m = np.hypot(*(placed.positions_m - steps.fused_m).T)
-    if np.mean(apart_m < steps.radius_m) < _LEAST_AGREEING and not steps.is_known.any():
-        slip_m = max(slip_m, _FOLDED_MARGIN * float(np.quantile(apart_m, 0.9)) / _ROUGHNESS_AT_BEST)
-    if not placed.scale_doubt:
-        steps = replace(steps, measured_m=placed.positions_m)
-    atlas = Atlas(steps, placed.positions_m, slip_m, placed.scale_doubt, 0.0)
-    out_m = float(np.median(np.hypot(*(placed.positions_m - placed.positions_m.mean(0)).T)))
-    atlas = replace(
-        atlas, usual_radius_m=atlas.radius_m(float(np.median(shape.strangeness)), out_m)
-    )
-    atlas.view(channels)  # here, so that no live step waits for it
-    return atlas
 
 
 def blend(found: Sighting, fused: Sighting) -> Sighting:

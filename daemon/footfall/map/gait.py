@@ -5,9 +5,9 @@ import numpy as np
 from footfall.arrays import Complexes, Floats
 from footfall.map.memory import Steps
 
-FEWEST_STRIDES = 30
+FEWEST_STRIDES = 30  # several crossings, so that they run in more than one direction
 _STRAIGHT_SHARE, _SWAY_M = 0.75, 0.1  # a run that bends by more has a turn in it
-_LENGTH_SCATTER = 0.08
+_LENGTH_SCATTER = 0.08  # relative; a stride further from the rest counts less
 _SKEW_PRIOR = 2.0  # in strides, for when all walks run one way
 _ROUNDS = 6
 

@@ -13,7 +13,7 @@ _LEAST_ALIKE, _ALIKE_BASE, _ALIKE_PER_SENSOR = 0.5, 0.3, 2.0
 _STEADY = 0.15  # how much the likeness of thumps on one spot varies
 _REPEATS, _WITHIN_S = 3, 4.2  # more than a turning walker, or a ball dropped every two seconds
 _KNOWN_WITHIN_S = 10.0  # a known machine needs one repeat, as someone may step on its spot
-_RECENT = 24
+_RECENT = 24  # impacts; ten seconds of a washer
 _MOST_MACHINES = 8
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from footfall.arrays import Floats
 from footfall.detect.prints import Print
-from footfall.map.atlas import Atlas, fit_atlas
+from footfall.map.atlas import Atlas
 from footfall.map.change import still_true
+from footfall.map.fitting import fit_atlas
 from footfall.map.memory import MOST_STEPS, Steps
 from footfall.map.scale import Plan
 

@@ -8,7 +8,7 @@ import numpy as np
 from footfall.arrays import Complexes, Flags, Floats, Indices
 
 MOST_STEPS = 1200  # about one to each hand's breadth of a room's free floor
-_CELLS = 150
+_CELLS = 150  # to judge crowding by; each is about as wide as the fused fit's error
 _PERIODS_S = (0.4, 1.3)  # quicker steps may be two people's
 _LONGEST_STEP_M = 1.1  # beyond the fused radius; a longer hop is to someone else
 _PACE_CHANGE = 1.25  # more, and a step was missed or someone else's came between
