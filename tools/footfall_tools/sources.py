@@ -75,7 +75,7 @@ def impacts_in(
     blocks: Iterator[Block], channels: list[int], *, with_features: bool = False
 ) -> Iterator[Impact]:
     verdicts = verdicts_in(blocks, channels, with_features=with_features)
-    return (verdict for verdict in verdicts if isinstance(verdict, Impact))
+    return (verdict.measured() for verdict in verdicts if isinstance(verdict, Impact))
 
 
 def verdicts_in(

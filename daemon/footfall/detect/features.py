@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from footfall.arrays import Floats
+from footfall.arrays import Flags, Floats
 from footfall.detect.conditioning import Conditioner
 from footfall.detect.crossing import first_crossing
 from footfall.detect.picker import noise_rms
@@ -38,33 +38,50 @@ class Features:
     snr: Floats
 
 
-def measure(source: Conditioner, first_arrival: int, last: int) -> Features:
-    """Measure a window that begins just before the first arrival, and ends by `last`."""
-    start = min(first_arrival - source.count(_LEAD_S), last - source.count(WINDOW_S))
-    settle, lead = source.count(_SETTLE_S), source.count(_SETTLE_S + _NOISE_S)
-    slope = np.diff(source.wide.span(start - lead - 1, start + source.count(WINDOW_S)))
-    slope /= np.abs(slope).max(1, keepdims=True) + 1e-150
-    length = fft.next_fast_len(slope.shape[1] + settle)
-    spectra = fft.fft(slope.astype(np.float32), length) * _responses(source.rate_hz, length)
-    waves = fft.ifft(spectra, overwrite_x=True)[..., settle : slope.shape[1]]
-    envelopes = np.abs(waves).reshape(len(BANDS) * source.channels, -1)
+@dataclass(frozen=True, slots=True)
+class Window:
+    """What the features are measured from. That is dear, and a step that a map knows needs none."""
 
-    noise = noise_rms(envelopes[:, : lead - settle], source.count(_LATEST_NOISE_S))
+    slope: Floats
+    rate_hz: float
+    usable: Flags
+
+
+def take_window(source: Conditioner, first_arrival: int, last: int, usable: Flags) -> Window:
+    """It begins just before the first arrival, after a lead-in, and ends by `last`."""
+    start = min(first_arrival - source.count(_LEAD_S), last - source.count(WINDOW_S))
+    wave = source.wide.span(
+        start - source.count(_SETTLE_S + _NOISE_S) - 1, start + source.count(WINDOW_S)
+    )
+    return Window(wave[:, 1:] - wave[:, :-1], source.rate_hz, usable)
+
+
+def measure(window: Window) -> Features:
+    rate_hz, channels = window.rate_hz, len(window.slope)
+    settle, lead = round(_SETTLE_S * rate_hz), round((_SETTLE_S + _NOISE_S) * rate_hz)
+    slope = window.slope / (np.abs(window.slope).max(1, keepdims=True) + 1e-150)
+    length = fft.next_fast_len(slope.shape[1] + settle)
+    spectra = fft.fft(slope.astype(np.float32), length) * _responses(rate_hz, length)
+    waves = fft.ifft(spectra, overwrite_x=True)[..., settle : slope.shape[1]]
+    envelopes = np.abs(waves).reshape(len(BANDS) * channels, -1)
+
+    noise = noise_rms(envelopes[:, : lead - settle], round(_LATEST_NOISE_S * rate_hz))
     envelopes = envelopes[:, lead - settle :]
     peak = envelopes.max(1)
     noise = np.maximum(noise, peak / _HIGHEST_SNR) + 1e-30
     envelopes, snr = envelopes / noise[:, None], peak / noise
 
     energy = np.maximum(np.square(envelopes) - _NOISE_POWER_GATE, 0).cumsum(1)
-    energy_level = energy[:, -1] * _ENERGY_SHARE.repeat(source.channels) + 1e-9
-    edge_level = np.maximum(snr * _EDGE_SHARE.repeat(source.channels), _EDGE_SIGMAS)
+    energy_level = energy[:, -1] * _ENERGY_SHARE.repeat(channels) + 1e-9
+    edge_level = np.maximum(snr * _EDGE_SHARE.repeat(channels), _EDGE_SIGMAS)
     values = [
-        first_crossing(energy, energy_level) / source.rate_hz,
-        first_crossing(envelopes, edge_level) / source.rate_hz,
+        first_crossing(energy, energy_level) / rate_hz,
+        first_crossing(envelopes, edge_level) / rate_hz,
         -np.log(snr + 1e-9),
     ]
-    shape = (len(NAMES), source.channels)
-    return Features(np.reshape(values, shape), np.array([snr] * 3, float).reshape(shape))
+    shape = (len(NAMES), channels)
+    measured = np.where(window.usable, np.reshape(values, shape), np.nan)
+    return Features(measured, np.array([snr] * 3, float).reshape(shape))
 
 
 @lru_cache(maxsize=4)

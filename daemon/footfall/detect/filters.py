@@ -1,7 +1,7 @@
 """The detector's filters, as matrix products.
 
-They give what `scipy.signal` gives. Importing that would take a fifth of the daemon's memory, and
-its sample-by-sample loop is slower on long blocks.
+They give what `scipy.signal` gives, about as fast. Importing that would add a third to the daemon's
+memory.
 """
 
 from functools import lru_cache
@@ -71,22 +71,23 @@ class BandPass:
         """The input since the last whole chunk, which is where the state is from."""
 
     def apply(self, wave: Floats) -> Floats:
-        rows, first = self._unfinished.shape
-        stop = first + wave.shape[1]
-        whole = stop // _CHUNK
-        padded = np.zeros((rows, (whole + 1) * _CHUNK))
-        padded[:, :first], padded[:, first:stop] = self._unfinished, wave
-        chunks, matrices = padded.reshape(-1, _CHUNK), self._matrices
-        states = self._states((chunks @ matrices.input_to_state).reshape(rows, -1))
-        output = chunks @ matrices.input_to_output
-        output += states.reshape(-1, _ORDER) @ matrices.state_to_output
-        self._state, self._unfinished = states[:, -_ORDER:], padded[:, whole * _CHUNK : stop]
-        return output.reshape(rows, -1)[:, first:stop]
+        most = _CHUNK * _CHUNKS_AT_ONCE
+        if wave.shape[1] <= most:
+            return self._apply_to_piece(wave)
+        output: Floats = np.empty(wave.shape)
+        for start in range(0, wave.shape[1], most):
+            output[:, start : start + most] = self._apply_to_piece(wave[:, start : start + most])
+        return output
 
-    def _states(self, added: Floats) -> Floats:
-        """Before each chunk, side by side."""
+    def _apply_to_piece(self, wave: Floats) -> Floats:
+        (rows, first), matrices = self._unfinished.shape, self._matrices
+        whole, rest = divmod(first + wave.shape[1], _CHUNK)
+        padded = np.concatenate([self._unfinished, wave, np.zeros((rows, _CHUNK - rest))], 1)
+        chunks = padded.reshape(-1, _CHUNK)
+        added = (chunks @ matrices.input_to_state).reshape(rows, -1)
         states = np.concatenate([self._state, added[:, :-_ORDER]], 1)
-        for start in range(0, states.shape[1] - _ORDER, _CHUNKS_AT_ONCE * _ORDER):
-            part = states[:, start : start + (_CHUNKS_AT_ONCE + 1) * _ORDER]
-            part[:] = part @ self._matrices.carry[: part.shape[1], : part.shape[1]]
-        return states
+        states = states @ matrices.carry[: states.shape[1], : states.shape[1]]
+        output: Floats = chunks @ matrices.input_to_output
+        output += states.reshape(-1, _ORDER) @ matrices.state_to_output
+        self._state, self._unfinished = states[:, -_ORDER:], padded[:, whole * _CHUNK :][:, :rest]
+        return output.reshape(rows, -1)[:, first : first + wave.shape[1]]

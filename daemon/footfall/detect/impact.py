@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from footfall.arrays import Flags, Floats
-from footfall.detect.features import IS_TIME, Features
+from footfall.detect.features import IS_TIME, Features, Window, measure
 from footfall.detect.prints import Print
 
 
@@ -20,15 +20,22 @@ class Impact:
     rate_hz: float | None = None
     """Of the samples that it was found in, if it was."""
     mark: Print | None = None
+    window: Window | None = None
+    """In place of `features`, until it is `measured`."""
 
     @cached_property
     def t(self) -> float:
         return float(np.fmin.reduce(self.arrivals_s))
 
+    def measured(self) -> Self:
+        if self.window is None:
+            return self
+        return replace(self, features=measure(self.window), window=None)
+
     def without_delays(self, delays_s: Floats) -> Self:
         if not delays_s.any():
             return self
-        features = self.features
-        if features is not None:
+        impact = self.measured()
+        if (features := impact.features) is not None:
             features = Features(features.values - IS_TIME[:, None] * delays_s, features.snr)
-        return replace(self, arrivals_s=self.arrivals_s - delays_s, features=features)
+        return replace(impact, arrivals_s=self.arrivals_s - delays_s, features=features)

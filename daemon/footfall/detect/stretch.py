@@ -153,14 +153,14 @@ class Stretch:
         )
 
     def _measure(self, frame: int, arrivals: Floats, usable: Flags, clipped: Flags) -> Impact:
-        hearing, measured, mark = self._hearing, None, None
+        hearing, window, mark = self._hearing, None, None
         if self._with_features:
             first = int(np.fmin.reduce(arrivals))
             last = hearing.index(frame) + hearing.source.count(SEARCH_AFTER_S)
-            measured = features.measure(hearing.source, first, last)
-            measured.values[:, ~usable] = np.nan
+            window = features.take_window(hearing.source, first, last, usable)
             mark = prints.take_print(hearing.source, first, last, self._health.usable)
-        return Impact(np.asarray(hearing.time(arrivals)), clipped, measured, self._rate_hz, mark)
+        arrivals_s = np.asarray(hearing.time(arrivals))
+        return Impact(arrivals_s, clipped, None, self._rate_hz, mark, window)
 
     def _open(self) -> None:
         """A heel may have fallen just before the samples began, and its toe be yet to come."""

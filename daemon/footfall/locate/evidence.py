@@ -38,6 +38,7 @@ class Evidence:
 
 
 def gather(impact: Impact) -> Evidence:
+    impact = impact.measured()
     values = (impact.arrivals_s - impact.t)[None]
     weights = np.ones_like(values)
     if impact.features is not None:
