@@ -12,7 +12,7 @@ from footfall.pipeline import Pipeline
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.walks import Footfall, along
 from footfall_tools.sources import replayed
-from rigs.scenes import compare, process, render, steps_of, with_method, write_site
+from rigs.scenes import compare, counts, process, render, steps_of, with_method, write_site
 
 ZONES = """
 [[zones]]
@@ -51,11 +51,6 @@ def live_through(site, walk, seconds, pipeline=None):
 
 def zone(messages, name="room"):
     return [m for m in messages if isinstance(m, Zone) and m.name == name]
-
-
-def counts(messages, name="room"):
-    values = [m.count for m in zone(messages, name)]
-    return [value for index, value in enumerate(values) if values[index - 1 : index] != [value]]
 
 
 def test_someone_who_sits_for_an_hour_is_counted_until_they_leave(flat):

@@ -180,6 +180,7 @@ class Publish(Table):
 
 class People(Table):
     hold_s: Positive = 7200.0
+    ignore_pets: Annotated[bool, Field(strict=True)] = True
     state_file: SitePath | None = None
 
 
@@ -192,6 +193,13 @@ class ZoneSetting(Table):
     name: Name
     outline_m: Outline
     kind: Annotated[Literal["area", "door", "ignore"], Word] = "area"
+    hold_s: Positive | None = None
+
+    @model_validator(mode="after")
+    def _only_areas_hold(self) -> Self:
+        if self.hold_s is not None and self.kind != "area":
+            raise ValueError(f"hold_s is for areas, and this is a {self.kind} zone; remove it")
+        return self
 
     @property
     def polygon(self) -> shapely.Polygon:

@@ -8,12 +8,13 @@ import numpy as np
 from footfall.config import Site
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
+from footfall.home import Home
 from footfall.locate.guide import Guide
 from footfall.locate.locator import Locator, as_event
 from footfall.locate.miswiring import MISFIT
 from footfall.messages import Message, Status, Step
-from footfall.people.tracker import Tracker, report
-from footfall.people.walker import STILL
+from footfall.people.person import STILL
+from footfall.people.tracker import Tracker
 from footfall.people.zones import Zones
 from footfall_drivers.block import Block
 from footfall_drivers.limits import MIN_SENSORS
@@ -35,7 +36,7 @@ class Pipeline:
 
     def configure(self, site: Site, locator: Locator) -> None:
         """Adopt new settings, keeping the people, and what was learnt where it still holds."""
-        if (site.sensors, site.locate.method) != (self.site.sensors, self.site.locate.method):
+        if _hearing(site) != _hearing(self.site):
             self._detector = _detector_for(site)
         locator.inherit(self._locator)
         self.site, self._locator, self._zones = site, locator, Zones(site)
@@ -44,6 +45,10 @@ class Pipeline:
     @property
     def guide(self) -> Guide | None:
         return self._locator.guide
+
+    @property
+    def zone_names(self) -> list[str]:
+        return self._zones.names
 
     @property
     def is_deciding(self) -> bool:
@@ -78,7 +83,7 @@ class Pipeline:
             return [step]
         if self._fits_maps and self.guide:
             self.guide.mapper.fit_if_due(self.guide.plan)
-        track_id, tracks = self.tracker.add(step)
+        track_id, tracks = self.tracker.add(step, impact.tread)
         zones = self._zones.update(self.tracker.people, step.t)
         return [replace(step, track=track_id), *tracks, *zones]
 
@@ -86,8 +91,14 @@ class Pipeline:
         """The state of everything, repeated each second for late subscribers."""
         tracks = self.tracker.advance(t)
         changed, people = {track.id for track in tracks}, self.tracker.people
-        tracks += [report(p, t) for p in people if p.state == STILL and p.id not in changed]
+        tracks += [p.report(t) for p in people if p.state == STILL and p.id not in changed]
         return [*tracks, *self._zones.update(people, t, repeat=True), self._status(t)]
+
+    def clear(self, t: float, zone: str | None) -> list[Message]:
+        """Nobody is in that zone, or in any."""
+        everyone = zone in (None, self._zones.whole)
+        tracks = self.tracker.remove(t, lambda person: everyone or zone in person.zones)
+        return [*tracks, *self._zones.update(self.tracker.people, t)]
 
     def _status(self, t: float) -> Status:
         health = self._detector.health
@@ -98,7 +109,7 @@ class Pipeline:
         detail = ", ".join(
             f"channel {s['channel']} is {s['health']}" for s in sensors if s["health"] != "ok"
         )
-        if self.guide and (cause := self.guide.watch.cause):
+        if self.guide and (cause := self.guide.misfit):
             detail = f"{MISFIT}: {cause}" + f"; {detail}" * bool(detail)
         state = "degraded" if detail else "running"
         if health.usable.sum() < MIN_SENSORS:
@@ -122,6 +133,11 @@ def select_channels(block: Block, channels: list[int]) -> Block:
     return replace(block, samples=np.take(block.samples, channels, axis=1))
 
 
+def _hearing(site: Site) -> object:
+    """All that the detector depends on."""
+    return site.sensors, site.locate.method, Home(site).sensor_rooms.tolist()
+
+
 def _detector_for(site: Site) -> Detector:
     fused = site.locate.method == "fused"
-    return Detector(len(site.sensors), with_features=fused)
+    return Detector(len(site.sensors), with_features=fused, rooms=Home(site).sensor_rooms)

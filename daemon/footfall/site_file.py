@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from footfall.config import Site
+from footfall.home import Home
 from footfall_drivers.errors import ConfigError, DataError
 from footfall_drivers.limits import MAX_SITE_BYTES
 from footfall_drivers.text import FALLBACK_ENCODING, detect_encoding, read_lines
@@ -151,4 +152,4 @@ def site_warnings(site: Site) -> list[str]:
             warnings.append(
                 f"Zone {zone.name!r} does not fit the room. If it is in centimetres, use metres."
             )
-    return warnings
+    return warnings + Home(site).problems()

@@ -1,13 +1,14 @@
 """Sites and simulated samples."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from footfall.arrays import Floats
 from footfall.config import Site
-from footfall.messages import Message, Step
+from footfall.messages import Message, Step, Zone
 from footfall.site_file import load_site
 from footfall_drivers.block import Block
 from footfall_tools.scoring import Score, score
@@ -55,3 +56,9 @@ def steps_of(messages: Iterable[Message]) -> list[Step]:
 
 def compare(walk: Sequence[Footfall], messages: Iterable[Message]) -> Score:
     return score(np.reshape([(s.t, s.x, s.y) for s in walk], (-1, 3)), steps_of(messages))
+
+
+def counts(messages: Iterable[Message], name: str = "room") -> list[int]:
+    """A zone's counts, without the repeats."""
+    told = (m.count for m in messages if isinstance(m, Zone) and m.name == name)
+    return [count for count, _ in groupby(told)]

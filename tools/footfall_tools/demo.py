@@ -1,6 +1,5 @@
 """A simulated walk through the real daemon and socket."""
 
-import json
 import socket
 import subprocess
 import sys
@@ -10,15 +9,18 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from footfall.client import Subscriber
-from footfall.messages import Step
+from footfall.config import Site
+from footfall.messages import Step, Zone
 from footfall.site_file import load_site
 from footfall_drivers.errors import FootfallError
 from footfall_tools.scoring import MATCH_S, comparison_row, score
-from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors
+from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors, zone_table
+from footfall_tools.sim.flat import evening, flat_site
 from footfall_tools.sim.recording import Conditions, write_recording
-from footfall_tools.sim.walks import wander
+from footfall_tools.sim.walks import Footfall, wander
 from footfall_tools.view.server import serving
 
 _LIVING_ROOM_M = (7.0, 5.0)
@@ -27,48 +29,72 @@ _ZONES = (
     ("kitchen", "area", (4.4, 0.3, 6.7, 2.6)),
     ("door", "door", (0.8, 0.0, 1.8, 0.2)),
 )
+_REST_S = 3.5  # long enough to be seen to stop
 
 
-def run_demo(seconds: float, view_port: int | None) -> None:
-    size_m, walkers = (PAPER_ROOM_M, 1) if view_port is None else (_LIVING_ROOM_M, 2)
+def run_demo(seconds: float | None, view_port: int | None, *, home: bool) -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="footfall-")))
         site_path = folder / "demo.toml"
-        site_path.write_text(_site_text(size_m, with_zones=view_port is not None))
-        site = load_site(site_path)
-        who = "one person" if walkers == 1 else "two people"
-        print(f"Simulating {who} for {seconds:g} s in {size_m[0]} × {size_m[1]} m, 9 sensors.")
-        walk = wander(site.room.polygon, seconds, walkers, seed=4)
-        write_recording(folder / "walk.wav", site, walk, seconds, Conditions())
+        if home:
+            site, walk = _stage_home(site_path, seconds)
+        else:
+            site, walk = _stage_room(site_path, seconds, is_viewed=view_port is not None)
         truth = np.reshape([(step.t, step.x, step.y) for step in walk], (-1, 3))
 
-        subscriber = stack.enter_context(Subscriber(site.publish.endpoint, ["step"]))
+        subscriber = stack.enter_context(Subscriber(site.publish.endpoint, ["step", "zone"]))
         if view_port is not None:
             viewed = Subscriber(site.publish.endpoint)
             url = stack.enter_context(serving(site_path, viewed, "127.0.0.1", view_port, None))
             print(f"Watch at {url}")
         print(f"The daemon publishes on {site.publish.endpoint}")
         daemon, steps = stack.enter_context(_daemon(site_path)), []
+        counts: dict[str, int] = {}
         while (message := subscriber.receive(0.3)) or daemon.poll() is None:
             if isinstance(message, Step):
                 steps.append(message)
-                for true in truth[np.abs(truth[:, 0] - message.t) < MATCH_S][:1]:
+                for true in truth[np.abs(truth[:, 0] - message.t) < MATCH_S][: not home]:
                     print(comparison_row(true, message))
+            elif home and isinstance(message, Zone) and message.kind == "area":
+                if counts.get(message.name, 0) != message.count:
+                    print(f"{message.t:5.1f} s  {message.count} in the {message.name}")
+                counts[message.name] = message.count
         if daemon.returncode or not steps:
             raise FootfallError(f"The demo failed:\n{site_path.with_suffix('.log').read_text()}")
         print(score(truth, steps).summary(), "This is a simulation.")
 
 
-def _site_text(size_m: tuple[float, float], *, with_zones: bool) -> str:
+def _stage_room(
+    path: Path, seconds: float | None, *, is_viewed: bool
+) -> tuple[Site, list[Footfall]]:
+    size_m, walkers, usual_s = (_LIVING_ROOM_M, 2, 60) if is_viewed else (PAPER_ROOM_M, 1, 10)
+    zones = [zone_table(name, kind, shapely.box(*bounds)) for name, kind, bounds in _ZONES]
+    site, seconds = (
+        _write_site(path, room_and_sensors(size_m, 9) + "".join(zones) * is_viewed),
+        seconds or usual_s,
+    )
+    who = "one person" if walkers == 1 else "two people"
+    print(f"Simulating {who} for {seconds:g} s in {size_m[0]} × {size_m[1]} m, 9 sensors.")
+    walk = wander(site.room.polygon, seconds, walkers, seed=4)
+    write_recording(path.with_name("walk.wav"), site, walk, seconds, Conditions())
+    return site, walk
+
+
+def _stage_home(path: Path, seconds: float | None) -> tuple[Site, list[Footfall]]:
+    site = _write_site(path, flat_site())
+    life = evening(site.room.polygon, _REST_S)
+    seconds = seconds or round(life.t)
+    print(f"Simulating two people for {seconds:g} s in a flat of three rooms, 12 sensors.")
+    write_recording(path.with_name("walk.wav"), site, life.sounds, seconds, Conditions())
+    return site, [step for step in life.steps_inside if step.t < seconds]
+
+
+def _write_site(path: Path, text: str) -> Site:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    text = room_and_sensors(size_m, 9)
     text += '[input]\ndriver = "replay"\npath = "walk.wav"\n'
-    text += f'[publish]\nendpoint = "tcp://127.0.0.1:{port}"\n'
-    for name, kind, (left, bottom, right, top) in _ZONES if with_zones else ():
-        outline = json.dumps([[left, bottom], [right, bottom], [right, top], [left, top]])
-        text += f'[[zones]]\nname = "{name}"\nkind = "{kind}"\noutline_m = {outline}\n'
-    return text
+    path.write_text(f'{text}[publish]\nendpoint = "tcp://127.0.0.1:{port}"\n')
+    return load_site(path)
 
 
 @contextmanager

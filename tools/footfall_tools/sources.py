@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from footfall.arrays import Indices
 from footfall.config import Site
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
@@ -72,16 +73,24 @@ def replayed(site: Site, blocks: Iterator[Block]) -> Iterator[Message]:
 
 
 def impacts_in(
-    blocks: Iterator[Block], channels: list[int], *, with_features: bool = False
+    blocks: Iterator[Block],
+    channels: list[int],
+    *,
+    with_features: bool = False,
+    rooms: Indices | None = None,
 ) -> Iterator[Impact]:
-    verdicts = verdicts_in(blocks, channels, with_features=with_features)
+    verdicts = verdicts_in(blocks, channels, with_features=with_features, rooms=rooms)
     return (verdict.measured() for verdict in verdicts if isinstance(verdict, Impact))
 
 
 def verdicts_in(
-    blocks: Iterator[Block], channels: list[int], *, with_features: bool = False
+    blocks: Iterator[Block],
+    channels: list[int],
+    *,
+    with_features: bool = False,
+    rooms: Indices | None = None,
 ) -> Iterator[Verdict]:
-    detector = Detector(len(channels), with_features=with_features)
+    detector = Detector(len(channels), with_features=with_features, rooms=rooms)
     for block in blocks:
         items = detector.push(select_channels(block, channels))
         yield from (item for item in items if not isinstance(item, Second))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import ceil, floor
 
+from footfall.arrays import Indices
 from footfall.detect.health import Health
 from footfall.detect.stretch import Stretch
 from footfall.detect.trigger import quorum
@@ -22,10 +23,18 @@ class Detector:
     """The result does not depend on how the samples are cut into blocks."""
 
     def __init__(
-        self, channels: int, *, with_features: bool = False, agreeing: int | None = None
+        self,
+        channels: int,
+        *,
+        with_features: bool = False,
+        agreeing: int | None = None,
+        rooms: Indices | None = None,
     ) -> None:
-        """`agreeing` is how many sensors must hear an impact, if not the usual quorum."""
-        self.health = Health(channels)
+        """`agreeing` is how many sensors must hear an impact, if not the usual quorum.
+
+        `rooms` numbers the room that each sensor is in.
+        """
+        self.health = Health(channels, rooms)
         self._with_features, self._agreeing = with_features, agreeing or quorum(channels)
         self._stretch: Stretch | None = None
 

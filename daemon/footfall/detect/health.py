@@ -5,7 +5,8 @@ from statistics import median
 
 import numpy as np
 
-from footfall.arrays import TINY, Flags, Floats
+from footfall.arrays import TINY, Flags, Floats, Indices
+from footfall_drivers.limits import MIN_SENSORS
 
 OK, DEAD, NOISY, CLIPPING, STUCK = "ok", "dead", "noisy", "clipping", "stuck"
 USABLE = (OK, CLIPPING)  # clipping spoils a wave's peak, not its arrival
@@ -50,7 +51,9 @@ class Health:
     So a channel with an odd gain is under suspicion only until the first step.
     """
 
-    def __init__(self, channels: int) -> None:
+    def __init__(self, channels: int, rooms: Indices | None = None) -> None:
+        self.rooms = np.zeros(channels, int) if rooms is None else rooms
+        """Each sensor's, in a home. One room may ring, or hear a step, while another does not."""
         self.states = [OK] * channels
         self._level: Floats = np.full(channels, np.inf)
         self._has_heard = np.zeros(channels, bool)
@@ -65,20 +68,20 @@ class Health:
     def usable(self) -> Flags:
         return np.array([state in USABLE for state in self.states])
 
-    def hear(self, t: float, snr: Floats, clipped: Flags) -> Flags:
+    def hear(self, t: float, snr: Floats, clipped: Flags, earshot: Flags) -> Flags:
         """Take note of an impact. Returns the channels whose measures of it may be used."""
-        hears = snr >= _HEARS_SNR
-        loud = np.count_nonzero(snr >= _LOUD_SNR) > len(snr) / 2
+        hears, near = earshot & (snr >= _HEARS_SNR), snr[earshot]
+        loud = earshot & (np.count_nonzero(near >= _LOUD_SNR) > len(near) / 2)
         self._misses = np.where(hears, 0, self._misses + (loud & (snr < _DEAF_SNR)))
         self._clips.append((t, clipped))
-        self._has_heard |= hears & (snr > _FAIR_SHARE * median(snr.tolist()))
+        self._has_heard |= hears & (snr > _FAIR_SHARE * median(near.tolist()))
         usable = self.usable
         for channel in (hears & ~usable).nonzero()[0]:
             # Noise that comes and goes stays reported. A level that was only ever odd does not.
             if self.states[channel] != NOISY or not self._proven[channel]:
                 self.states[channel], self._noisy[:, channel] = OK, False
         self._proven |= hears
-        return usable | hears
+        return (usable | hears) & earshot
 
     def check(self, t: float, level: Floats, raw: Floats) -> None:
         """Call once a second with each channel's noise level and its latest raw samples."""
@@ -91,8 +94,7 @@ class Health:
         if unknown.any() and not flat.all():
             self._trusted_level[unknown] = median(level[~flat].tolist())
         rise = level / self._trusted_level
-        if not flat.all():
-            rise /= max(median(rise[~flat].tolist()), _LEAST_SHARED_RISE)  # the building's
+        rise = self._less_shared(rise, ~flat)
         clips = sum(clipped for when, clipped in self._clips if t - when < _CLIP_MEMORY_S)
         clipping = find_clipping(raw) | (np.asarray(clips) >= _CLIPS)
         self._noisy = np.concatenate([self._noisy[1:], [rise > _NOISY_RISE]])
@@ -110,3 +112,14 @@ class Health:
             self._doubts[channel] = 0 if verdict == state else self._doubts[channel] + 1
             if self._doubts[channel] >= _CHECKS_TO_CHANGE:
                 self.states[channel], self._doubts[channel] = verdict, 0
+
+    def _less_shared(self, rise: Floats, live: Flags) -> Floats:
+        """What the building, or a sensor's own room, has risen by is no fault of the sensor."""
+        if not live.any():
+            return rise
+        shared = np.full(len(rise), max(median(rise[live].tolist()), _LEAST_SHARED_RISE))
+        for room in set(self.rooms.tolist()):
+            if len(rises := rise[live & (self.rooms == room)]) >= MIN_SENSORS:
+                shared[self.rooms == room] = max(median(rises.tolist()), _LEAST_SHARED_RISE)
+        own: Floats = rise / shared
+        return own

@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from footfall.arrays import Flags, Floats
+from footfall.arrays import Flags, Floats, Indices
 from footfall.detect.features import IS_TIME, Features, Window, measure
 from footfall.detect.prints import Print
+from footfall.detect.tread import Tread
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,9 @@ class Impact:
     mark: Print | None = None
     window: Window | None = None
     """In place of `features`, until it is `measured`."""
+    earshot: Flags | None = None
+    """The sensors of the rooms that it reached, if it did not reach all."""
+    tread: Tread | None = None
 
     @cached_property
     def t(self) -> float:
@@ -31,6 +35,15 @@ class Impact:
         if self.window is None:
             return self
         return replace(self, features=measure(self.window), window=None)
+
+    def at_sensors(self, sensors: Indices) -> "Impact":
+        """What the fit needs of it, as those sensors alone heard it."""
+        clipped, features = self.clipped, self.measured().features
+        return Impact(
+            self.arrivals_s[sensors],
+            None if clipped is None else clipped[sensors],
+            features and Features(features.values[:, sensors], features.snr[:, sensors]),
+        )
 
     def without_delays(self, delays_s: Floats) -> Self:
         if not delays_s.any():

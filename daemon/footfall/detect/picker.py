@@ -1,11 +1,12 @@
 """The paper's arrival time: where a channel first exceeds a multiple of its own noise."""
 
 from dataclasses import dataclass
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
 
-from footfall.arrays import TINY, Floats
+from footfall.arrays import TINY, Flags, Floats
 from footfall.detect.conditioning import BANDS_HZ, HIGH, Conditioner, band_pass, cut_to_rate
 from footfall.detect.crossing import first_crossing
 
@@ -44,9 +45,8 @@ class _Band(NamedTuple):
     envelopes: Floats
     snr: Floats
 
-    @property
-    def typical_snr(self) -> float:
-        return float(sorted(self.snr.tolist())[(len(self.snr) - 1) // 2])
+    def typical_snr(self, sensors: Flags) -> float:
+        return float(median_low(self.snr[sensors].tolist()))
 
 
 def noise_rms(lead_in: Floats, latest: int) -> Floats:
@@ -58,13 +58,14 @@ def noise_rms(lead_in: Floats, latest: int) -> Floats:
     return rms
 
 
-def pick(source: Conditioner, trigger_index: int, *, crowded: bool) -> Picks:
+def pick(source: Conditioner, trigger_index: int, earshot: Flags, *, crowded: bool) -> Picks:
     """`crowded` says that another step has only just come."""
     start = trigger_index - source.count(_CROWDED_BEFORE_S if crowded else SEARCH_BEFORE_S)
-    waves, size, snr = _best_band(source, start, trigger_index + source.count(SEARCH_AFTER_S))
+    stop = trigger_index + source.count(SEARCH_AFTER_S)
+    waves, size, snr = _best_band(source, start, stop, earshot)
     share = _CROWDED_SHARE_OF_PEAK if crowded else _LOWEST_SHARE_OF_PEAK
     thresholds = np.maximum(_THRESHOLD_SIGMAS, share * snr)
-    first = max(0, quiet_until(size, thresholds) - source.count(_LEEWAY_S))
+    first = max(0, quiet_until(size[earshot], thresholds[earshot]) - source.count(_LEEWAY_S))
     index = start + first + first_crossing(size[:, first:], thresholds)
     return Picks(index, snr, waves)
 
@@ -76,19 +77,19 @@ def quiet_until(size: Floats, thresholds: Floats) -> int:
     return int((loudness - drift)[: loudness.argmax() + 1].cumsum().argmin())
 
 
-def _best_band(source: Conditioner, start: int, stop: int) -> _Band:
+def _best_band(source: Conditioner, start: int, stop: int, earshot: Flags) -> _Band:
     """The highest that the impact fills, as its waves are the fastest and sharpest."""
     first, tried = start - source.count(_NOISE_S), []
     if len(source.bands) > HIGH:
         tried.append(_in_sigmas(source, source.bands[HIGH].span(first, stop), BANDS_HZ[HIGH]))
     for band_hz in _SOFTER_BANDS_HZ:
-        if tried and tried[-1].typical_snr >= _AMPLE_SNR:
+        if tried and tried[-1].typical_snr(earshot) >= _AMPLE_SNR:
             return tried[-1]
         settle = source.count(_SETTLE_S)
         wide = source.wide.span(first - settle, stop)
         wave = band_pass(band_hz, source.rate_hz, len(wide)).apply(wide - wide[:, :1])
         tried.append(_in_sigmas(source, wave[:, settle:], band_hz))
-    return max(tried, key=lambda band: band.typical_snr)
+    return max(tried, key=lambda band: band.typical_snr(earshot))
 
 
 def _in_sigmas(source: Conditioner, wave: Floats, band_hz: tuple[float, float]) -> _Band:

@@ -32,7 +32,9 @@ class Print:
     working: Flags
 
 
-def take_print(source: Conditioner, first_arrival: int, last: int, working: Flags) -> Print:
+def take_print(
+    source: Conditioner, first_arrival: int, last: int, working: Flags, earshot: Flags
+) -> Print:
     """From samples up to `last`. What is left cannot be turned back into sound."""
     start, length = first_arrival - source.count(_LEAD_S), source.count(_LENGTH_S)
     wave = source.wide.span(start - length - 1, min(start + length, last))
@@ -40,10 +42,11 @@ def take_print(source: Conditioner, first_arrival: int, last: int, working: Flag
     after = (slopes[:, length:] @ transform[: slopes.shape[1] - length]).view(complex)
     before = (slopes[:, :length] @ transform).view(complex)
     # Each sensor is scaled by its own energy, so that gains do not matter, even if they drift.
-    gains = working / (np.linalg.norm(after, axis=1) + TINY)
+    hearing = working & earshot
+    gains = hearing / (np.linalg.norm(after, axis=1) + TINY)
     powers = np.square(gains) @ np.square(np.abs([before, after])) + TINY
     spectra = after.T * gains
-    spectra *= (np.exp(-1j * np.angle(spectra[:, working.argmax()])) / np.sqrt(powers[1]))[:, None]
+    spectra *= (np.exp(-1j * np.angle(spectra[:, hearing.argmax()])) / np.sqrt(powers[1]))[:, None]
     clarity = np.maximum(1 - powers[0] / powers[1], 0)
     return Print(spectra.astype(np.complex64), clarity.astype(np.float32), working)
 

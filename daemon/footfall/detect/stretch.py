@@ -7,12 +7,14 @@ import numpy as np
 from footfall.arrays import Flags, Floats
 from footfall.detect import electrical, fading, features, gait, noise, prints
 from footfall.detect.burst import Burst
+from footfall.detect.earshot import in_earshot
 from footfall.detect.gait import Sound
 from footfall.detect.health import Health, find_clipping
 from footfall.detect.hearing import LEAD_S, Hearing
 from footfall.detect.impact import Impact
 from footfall.detect.picker import SEARCH_AFTER_S, SEARCH_BEFORE_S, Picks, pick
 from footfall.detect.rejection import Reason
+from footfall.detect.tread import Treads
 from footfall.detect.trigger import Onset, rise_db
 from footfall.detect.waiting import Verdict, Waiting
 from footfall_drivers.block import Block
@@ -40,8 +42,10 @@ class Stretch:
         self._wait_frames = energy.frames(SEARCH_AFTER_S) + 1
         self._onsets: deque[Onset] = deque()
         self._waiting = Waiting(energy)
-        self._heel: Sound | None = None
-        self._heel_before_gap = earlier._heel if earlier else None
+        self._treads = Treads()
+        self._heels: dict[int, Sound] = {}
+        """The last that each room has heard."""
+        self._heels_before_gap: dict[int, Sound] = earlier._heels if earlier else {}
         self._opening: Floats | None = None
 
     @property
@@ -59,7 +63,7 @@ class Stretch:
     def decide_until(self, input_index: int) -> list[Verdict]:
         """All that the samples before that one settle."""
         end = self._hearing.frames_before(input_index)
-        if self._heel is None and end >= self._hearing.ready_frame:
+        if not self._heels and end >= self._hearing.ready_frame:
             self._open()
         while self._onsets and self._onsets[0].frame + self._wait_frames <= end:
             onset = self._onsets.popleft()
@@ -85,36 +89,39 @@ class Stretch:
             self._health.check(t, level, hearing.thinned(end - 1, _LATEST_S))
 
     def _examine(self, onset: Onset) -> None:
-        hearing, frame, heel = self._hearing, onset.frame, self._heel
-        assert heel is not None
+        hearing, frame, health = self._hearing, onset.frame, self._health
         burst = Burst.at(hearing.energy, frame, frame + self._wait_frames)
         wave = hearing.wide(frame, prints.WINDOW_S).copy()
         sound = Sound(hearing.frame_time(frame), onset.rise_db, burst, wave)
+        self._treads.hear(sound)
+        earshot = in_earshot(burst, health.rooms, health.usable)
+        rooms = set(health.rooms[earshot].tolist())
+        heel = max((self._heels[room] for room in rooms), key=lambda each: each.t)
         replaces = self._waiting.holds(heel) and gait.was_forerunner(heel, sound)
         if not replaces and gait.is_same_foot(heel, sound, hearing.source.rate_hz):
             return self._reject(sound, Reason.TOE)
         if weakness := self._weakness(heel, sound, frame):
             return self._reject(sound, weakness)
         crowded = gait.is_crowded(heel, sound) and not replaces
-        picks = pick(hearing.source, hearing.index(frame), crowded=crowded)
+        picks = pick(hearing.source, hearing.index(frame), earshot, crowded=crowded)
         raw = hearing.thinned(frame, _PICKED_S)
-        heard = np.isfinite(picks.index) & ~noise.is_rounding(raw)
+        heard = np.isfinite(picks.index) & ~noise.is_rounding(raw) & earshot
         if heard.sum() < self._agreeing:
             return self._reject(sound, Reason.TOO_FEW)
         clipped = find_clipping(raw)
         if self._is_electrical(frame, picks, heard, clipped):
             return self._reject(sound, Reason.ELECTRICAL)
-        usable = self._health.hear(sound.t, picks.snr, clipped)
+        usable = health.hear(sound.t, picks.snr, clipped, earshot)
         if crowded:
             usable &= gait.clear_of_toe(heel, sound)
         if not (heard & usable).any():
             return self._reject(sound, Reason.TOO_FEW)
         if replaces:
             self._waiting.withdraw(heel, Reason.SCUFF)
-        self._heel, self._opening = sound, None
-        impact = self._measure(
-            frame, np.where(heard & usable, picks.index, np.nan), usable, clipped
-        )
+        self._heels |= dict.fromkeys(rooms, sound)
+        self._opening = None
+        arrivals = np.where(heard & usable, picks.index, np.nan)
+        impact = self._measure(frame, arrivals, usable, clipped, earshot)
         return self._waiting.watch(impact, sound, frame)
 
     def _reject(self, sound: Sound, reason: Reason) -> None:
@@ -152,21 +159,38 @@ class Stretch:
             or electrical.is_instant(hearing.raw(frame, electrical.WINDOW_S)[heard], self._rate_hz)
         )
 
-    def _measure(self, frame: int, arrivals: Floats, usable: Flags, clipped: Flags) -> Impact:
+    def _measure(
+        self,
+        frame: int,
+        arrivals: Floats,
+        usable: Flags,
+        clipped: Flags,
+        earshot: Flags,
+    ) -> Impact:
         hearing, window, mark = self._hearing, None, None
         if self._with_features:
             first = int(np.fmin.reduce(arrivals))
             last = hearing.index(frame) + hearing.source.count(SEARCH_AFTER_S)
             window = features.take_window(hearing.source, first, last, usable)
-            mark = prints.take_print(hearing.source, first, last, self._health.usable)
-        arrivals_s = np.asarray(hearing.time(arrivals))
-        return Impact(arrivals_s, clipped, None, self._rate_hz, mark, window)
+            mark = prints.take_print(hearing.source, first, last, self._health.usable, earshot)
+        return Impact(
+            np.asarray(hearing.time(arrivals)),
+            clipped,
+            rate_hz=self._rate_hz,
+            mark=mark,
+            window=window,
+            earshot=None if earshot.all() else earshot,
+            tread=self._treads.latest(usable),
+        )
 
     def _open(self) -> None:
         """A heel may have fallen just before the samples began, and its toe be yet to come."""
         hearing = self._hearing
         self._opening = level = hearing.energy.mean(hearing.first_frame, (0, LEAD_S))
-        self._heel = gait.unheard_heel(self._start_s, level, self._heel_before_gap)
+        self._heels = {
+            room: gait.unheard_heel(self._start_s, level, self._heels_before_gap.get(room))
+            for room in self._health.rooms.tolist()
+        }
 
     def _advance(self, end: int) -> None:
         opened = self._hearing.first_frame + self._hearing.energy.frames(_OPENING_S)

@@ -44,9 +44,18 @@ def calibrate(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome
     is_known = np.isfinite(positions_m).all(1)
     known, known_m = [impacts[index] for index in np.flatnonzero(is_known)], positions_m[is_known]
     spots = len(np.unique(known_m.round(2), axis=0))
+    # A survey fits one floor under all the sensors. Where each room has its own, a map must do.
+    is_one_floor = sum(impact.earshot is not None for impact in impacts) <= len(impacts) / 4
     if not can_map(impacts):
+        if not is_one_floor:
+            raise DataError(
+                f"These rooms have floors of their own, so calibrating needs {FEWEST_TO_MAP} steps "
+                f"of walking, and has {len(impacts)}. Walk through every room for a few minutes."
+            )
         return _survey(site, known, known_m)
-    if spots >= _SPOTS_TO_SURVEY:
+    if not is_one_floor:
+        outcome = Outcome(_unmeasured(site, site.sensors_m), None, len(known), spots)
+    elif spots >= _SPOTS_TO_SURVEY:
         outcome = _survey(site, known, known_m)
     else:
         outcome = _without_survey(site, known, known_m, spots)
@@ -67,9 +76,12 @@ def _without_survey(site: Site, known: list[Impact], known_m: Floats, spots: int
         if wiring.swapped and not flipped_axis(site.sensors_m, wiring):
             wiring = None
         heard_m = wiring.sensors_m if wiring else heard_m
-    unmeasured = dict.fromkeys(("floor", "radius_scale", "error_before_m", "error_after_m"))
-    calibration = Calibration.model_validate({"sensors": _stored(site, heard_m), **unmeasured})
-    return Outcome(calibration, wiring, len(known), spots)
+    return Outcome(_unmeasured(site, heard_m), wiring, len(known), spots)
+
+
+def _unmeasured(site: Site, heard_m: Floats) -> Calibration:
+    blanks = dict.fromkeys(("floor", "radius_scale", "error_before_m", "error_after_m"))
+    return Calibration.model_validate({"sensors": _stored(site, heard_m), **blanks})
 
 
 def _stored(site: Site, heard_m: Floats) -> list[StoredSensor]:

@@ -33,7 +33,7 @@ _SKEW_PER_STRETCH, _SKEW_PER_MISSING = 0.26, 0.6
 _UNLEARNT_SKEW, _STEPS_TO_LEARN = 0.07, 10
 _UNWALKED_SIZES, _UNWALKED_PER_MISSING = 0.038, 0.5
 _RADIUS_M_HZ = 60.0  # over the rate: picks are good to a fraction of a sample
-_REMEMBERED_MISFITS = 31
+_REMEMBERED_MISFITS = 30
 
 
 def missing_sensors(sensors: float) -> float:
@@ -98,15 +98,17 @@ class UnknownFloor:
         self._misfits_m: deque[float] = deque(maxlen=_REMEMBERED_MISFITS)
         self._seen = 0
 
-    def radius_m(self, solution: Solution, evenness: Evenness) -> float:
+    def learn(self, solution: Solution) -> None:
         self._misfits_m.append(solution.clear_misfit_m)
         self._seen += 1
-        misfit_m, size_m = median(self._misfits_m), self._size_m
+
+    def radius_m(self, solution: Solution, evenness: Evenness) -> float:
+        misfit_m, size_m = median([*self._misfits_m, solution.clear_misfit_m]), self._size_m
         missing = missing_sensors(solution.sensors)
         scale = scale_doubt(solution.sensors) + _SCALE_PER_MISFIT * misfit_m / size_m
         # It may be drawn longer one way, until the stretch is learnt, and if that is mislearnt.
         skew = (_SKEW_PER_STRETCH + _SKEW_PER_MISSING * missing) * solution.stretch
-        skew += _UNLEARNT_SKEW / (1 + self._seen / _STEPS_TO_LEARN)
+        skew += _UNLEARNT_SKEW / (1 + (self._seen + 1) / _STEPS_TO_LEARN)
         return hypot(
             _SPREAD_SHARE * solution.radius_m,
             _PER_USUAL_MISFIT * misfit_m * sqrt(_USUAL_SIZE_M / size_m),

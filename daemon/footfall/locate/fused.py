@@ -25,6 +25,7 @@ from footfall.locate.solution import Solution
 _GRID_POINTS = 400
 _ZOOM = np.stack(np.meshgrid(*[np.linspace(-1, 1, 13)] * 2), -1).reshape(-1, 2)
 _ZOOM_DEVIATIONS, _ZOOM_CELLS = 3.0, 1.2  # the fine grid's reach is the larger of these
+_AT_WALL_LOG_ODDS, _CLEAR_OF_WALL_M = 3.0, 0.8  # furniture stands there
 _LEAST_SLOPE = 0.05  # of what was expected; a feature that does not grow with range has none
 _TEACHING_SENSORS, _TEACHING_CLARITY = 2.5, 0.05  # a feature with less is noise, or an empty band
 
@@ -45,17 +46,33 @@ class _Problem:
 
 
 class FusedFit:
-    def __init__(self, room: shapely.Polygon, floor: Floor, *, surveyed: bool = False) -> None:
+    def __init__(
+        self,
+        room: shapely.Polygon,
+        floor: Floor,
+        *,
+        surveyed: bool = False,
+        furnished: bool = False,
+    ) -> None:
+        """In a `furnished` room, steps by a wall are taken to be rare, if sensors are few."""
         self._room = room
         self._surveyed = surveyed
         # Four sensors fit any stretch equally well.
         self._learn_stretch = not surveyed and len(floor.sensors_m) > 4
         shapely.prepare(room)
         self._grid_m = grid_in(room, _GRID_POINTS)
+        self._doubt = (scarcity(len(floor.sensors_m)) - 1) * furnished
+        self._grid_prior = self._log_prior(self._grid_m)
         self._cell_m = float(np.sqrt(room.area / len(self._grid_m)))
         self._radii, self._surroundings = RadiusModel(floor), Surroundings(room, floor.size_m)
         self._learner = Learner(floor.size_m)
         self._use(floor)
+
+    def _log_prior(self, points_m: Floats) -> Floats:
+        """People keep away from walls. Without that, the plan is stretched to fill the room."""
+        away_m = shapely.distance(self._room.exterior, shapely.points(points_m))
+        prior: Floats = -_AT_WALL_LOG_ODDS * np.square(np.maximum(1 - away_m / _CLEAR_OF_WALL_M, 0))
+        return prior
 
     def _use(self, floor: Floor) -> None:
         self.floor = floor
@@ -69,6 +86,7 @@ class FusedFit:
             floor = self._learner.refit(
                 self.floor,
                 self._grid_m,
+                self._doubt * self._grid_prior,
                 self._spread,
                 self._learn_stretch,
                 scarcity(solution.sensors),
@@ -80,12 +98,17 @@ class FusedFit:
         problem = self._pose(gather(impact))
         weights, features = problem.evidence.weights, len(problem.values)
         coarse = self._score(problem, self._grid_ranges[:features], weights)
+        # Few sensors fit a wrong place well, so they are believed less, and the prior more.
+        doubt = self._doubt if features > 1 else 0.0
+        coarse = coarse / (1 + doubt) + doubt * self._grid_prior
         position_m, deviation_m = _mean_and_deviation(self._grid_m, coarse)
         if features > 1:
             weights = self._doubt_outliers(problem, position_m)
         reach_m = np.maximum(_ZOOM_DEVIATIONS * deviation_m, _ZOOM_CELLS * self._cell_m)
         zoom_m = self._zoom(position_m, reach_m)
         fine = self._score(problem, self.floor.ranges(zoom_m, problem.evidence.features), weights)
+        if doubt:
+            fine = fine / (1 + doubt) + doubt * self._log_prior(zoom_m)
         return self._judge(problem, weights, zoom_m, *_mean_and_deviation(zoom_m, fine))
 
     def _pose(self, evidence: Evidence) -> _Problem:

@@ -10,11 +10,11 @@ from footfall.config import Site
 from footfall.detect.impact import Impact
 from footfall.detect.prints import Print
 from footfall.locate.calibration import Calibration
-from footfall.locate.doubt import UnknownFloor, rate_radius_m, scale_doubt
+from footfall.locate.decks import Deck, Decks
+from footfall.locate.doubt import rate_radius_m, scale_doubt
 from footfall.locate.evenness import Evenness
 from footfall.locate.floor import Floor
-from footfall.locate.fused import FusedFit
-from footfall.locate.miswiring import JUDGED_STEPS, WiringWatch
+from footfall.locate.miswiring import JUDGED_STEPS
 from footfall.locate.regions import Match
 from footfall.locate.solution import Solution
 from footfall.map.atlas import Sighting, blend
@@ -34,6 +34,7 @@ class Answer:
     fused: Sighting
     """By the fit alone."""
     solution: Solution
+    deck: Deck
     is_mapped: bool
 
 
@@ -50,15 +51,23 @@ class Guide:
         if calibration is not None:
             floor, surveyed = calibration.floor_for(site), calibration.floor is not None
             self._radius_scale = calibration.radius_scale
-        self.fit = FusedFit(room, floor, surveyed=surveyed)
+        self.sensors_m = floor.sensors_m
+        self._decks = Decks(site, floor, surveyed=surveyed)
         self.plan = plan_of(site, surveyed=surveyed)
         self._calibrated_atlas = calibration.atlas_for(site) if calibration else None
         self.mapper = Mapper(self._calibrated_atlas)
         self.origin = calibration.digest if calibration else ""
         self.learns = site.locate.learn
-        self.watch = WiringWatch(room, site.channels)
-        self._unknown_floor, self._evenness = UnknownFloor(floor), Evenness()
-        self._machines = Machines()
+        self._evenness, self._machines = Evenness(), Machines()
+
+    @property
+    def misfit(self) -> str | None:
+        """Why the steps do not fit the site file, while they do not."""
+        return next((watch.cause for watch in self._decks.watches if watch.cause), None)
+
+    @property
+    def _is_doubtful(self) -> bool:
+        return any(watch.cause or watch.is_doubtful for watch in self._decks.watches)
 
     def answer(self, impact: Impact, match: Match | None = None) -> Answer | Sighting | str:
         """Only a sighting if the step has nothing to teach; or the reason that there is none."""
@@ -67,36 +76,41 @@ class Guide:
             return "machine"
         if mark and match and (familiar := self._recognize(mark, match)):
             return familiar
-        solution = self.fit.solve(impact)
+        if (deck := self._decks.carrying(impact)) is None:
+            return "outside"
+        solution = deck.solve(impact)
         if not isfinite(solution.unexplained + solution.radius_m + solution.position_m.sum()):
             return "no_fit"
         objection = _objection(solution, match.disorder if match else 0.0)
         fused, found = Sighting(solution.position_m, inf), None
         if not objection:
-            fused = Sighting(solution.position_m, self._radius_m(solution, impact.rate_hz))
+            fused = Sighting(solution.position_m, self._radius_m(deck, solution, impact.rate_hz))
             found = atlas.find(mark, fused.position_m, fused.radius_m) if atlas and mark else None
         if mark:
             is_stranger = atlas and not found and atlas.has_been_near(fused.position_m)
-            self._watch(solution, mark if is_stranger else None)
+            self._watch(deck, solution, mark if is_stranger else None)
         if objection:
             return objection
         best = blend(found, fused) if found else fused
-        return Answer(best, fused, solution, found is not None)
+        return Answer(best, fused, solution, deck, found is not None)
 
     def learn(self, impact: Impact, answer: Answer) -> None:
         """From an answer that was published as a step."""
-        if self.watch.cause or self.watch.is_doubtful:
+        answer.deck.unknown_floor.learn(answer.solution)
+        if self._is_doubtful:
             return
         fused = answer.fused
         self._evenness.add(impact.t, tuple(fused.position_m.tolist()))
-        self.fit.learn(answer.solution)
+        answer.deck.fit.learn(answer.solution)
         if self.learns and impact.mark:
             found = answer.is_mapped
             self.mapper.add(impact.t, impact.mark, fused.position_m, fused.radius_m, found=found)
 
     def forget(self) -> None:
         """All that was learnt of the map since the calibration, if there is one."""
-        self.mapper, self.watch.cause = Mapper(self._calibrated_atlas), None
+        self.mapper = Mapper(self._calibrated_atlas)
+        for watch in self._decks.watches:
+            watch.cause = None
 
     def summary(self) -> dict[str, Any]:
         """How much is learnt, and how good it is."""
@@ -104,7 +118,7 @@ class Guide:
         if atlas is not None:
             scale = "assumed" if atlas.scale_doubt else "measured"
         return {
-            "learning": self.learns and not self.watch.cause,
+            "learning": self.learns and not self.misfit,
             "steps": self.mapper.steps_learnt,
             "waiting": self.mapper.unfitted_count,
             "known": self.mapper.known_share,
@@ -115,22 +129,22 @@ class Guide:
     def _recognize(self, mark: Print, match: Match) -> Sighting | None:
         """A full map needs no fit for a step that it knows well, which also proves the wiring."""
         atlas = self.mapper.atlas
-        if atlas is None or not atlas.is_full or self.watch.cause or self.watch.is_doubtful:
+        if atlas is None or not atlas.is_full or self._is_doubtful:
             return None
         found = atlas.recognize(mark, match.position_m)
         if found:
             self.mapper.note(found=True)
         return found
 
-    def _watch(self, solution: Solution, stranger: Print | None) -> None:
-        doubted = self.watch.is_doubtful
-        self.watch.add(solution.evidence, stranger, self.fit.floor, self.mapper.atlas)
-        if self.watch.is_doubtful and not doubted:
+    def _watch(self, deck: Deck, solution: Solution, stranger: Print | None) -> None:
+        doubted = deck.watch.is_doubtful
+        deck.watch.add(solution.evidence, stranger, deck.fit.floor, self.mapper.atlas)
+        if deck.watch.is_doubtful and not doubted:
             self.mapper.retract(2 * JUDGED_STEPS)
 
-    def _radius_m(self, solution: Solution, rate_hz: float | None) -> float:
+    def _radius_m(self, deck: Deck, solution: Solution, rate_hz: float | None) -> float:
         if self._radius_scale is None and not solution.is_by_picks_alone:
-            radius_m = self._unknown_floor.radius_m(solution, self._evenness)
+            radius_m = deck.unknown_floor.radius_m(solution, self._evenness)
         else:
             radius_m = max(solution.radius_m * (self._radius_scale or 1), self._evenness.radius_m())
         return hypot(radius_m, rate_radius_m(rate_hz))

@@ -94,7 +94,13 @@ class Learner:
         self.habits = Habits(usual, scatter, variances, known)
 
     def refit(
-        self, floor: Floor, grid_m: Floats, spread: float, restretch: bool, scarcity: float
+        self,
+        floor: Floor,
+        grid_m: Floats,
+        log_prior: Floats,
+        spread: float,
+        restretch: bool,
+        scarcity: float,
     ) -> Floor:
         """Rescale the slopes, and take one Newton step in the stretch, to fit the memory best.
 
@@ -122,7 +128,9 @@ class Learner:
             sums = line_sums(ranges, pooled, pooled_weights)
             values2, mixed, ranges2 = (np.asarray(part, np.float32) for part in sums)
             left = misfit((values2 * scales**2, mixed * scales, ranges2), stiffness)
-            logs = np.log(left / scales**2 + 4 * least) * (-degrees / 2)
+            logs = np.log(left / scales**2 + 4 * least) * (-degrees / 2) + log_prior.astype(
+                np.float32
+            )
             top = logs.max(2, keepdims=True)
             totals = (np.log(np.exp(np.maximum(logs - top, -30)).sum(2)) + top[..., 0]).sum(1)
             best = min(max(int(totals.argmax()), 1), len(totals) - 2)

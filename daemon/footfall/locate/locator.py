@@ -10,6 +10,7 @@ from footfall.config import Site
 from footfall.detect.gait import TOE_S
 from footfall.detect.impact import Impact
 from footfall.geometry import grid_in, nearest_inside
+from footfall.home import Home
 from footfall.locate.calibration import calibration_of
 from footfall.locate.doubt import rate_radius_m
 from footfall.locate.evenness import Evenness
@@ -48,13 +49,19 @@ class Locator:
         self._room = room = site.room.polygon
         self._ignored = shapely.union_all([zone.polygon for zone in site.zones_of("ignore")])
         calibration = calibration_of(site)
-        self._subject = (site.room, site.sensors, self.method, site.locate.learn, calibration)
+        rooms = Home(site).rooms
+        self._subject = (
+            site.room,
+            rooms,
+            site.sensors,
+            self.method,
+            site.locate.learn,
+            calibration,
+        )
         self._evenness = Evenness()
         self._last_step: Step | None = None
         self.guide = Guide(site, calibration) if self.method == "fused" else None
-        self.regions = RegionTable(
-            room, self.guide.fit.floor.sensors_m if self.guide else site.sensors_m
-        )
+        self.regions = RegionTable(room, self.guide.sensors_m if self.guide else site.sensors_m)
         if self.method == "hyperbolic":
             points_m = grid_in(room, _HYPERBOLIC_POINTS)
             self._hyperbolic = HyperbolicSearch(points_m, site.sensors_m, site.locate.speed_m_s)
@@ -84,7 +91,7 @@ class Locator:
             return as_event(impact, "toe")
         if self.guide is None:
             self._evenness.add(impact.t, (x, y))
-        elif isinstance(answer, Answer):
+        elif isinstance(answer, Answer) and not (impact.tread and impact.tread.patters):
             self.guide.learn(impact, answer)
         self._last_step = Step(
             t=round(impact.t, 7),

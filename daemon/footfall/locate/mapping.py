@@ -31,9 +31,9 @@ def map_from(guide: Guide, impacts: list[Impact], known_m: Floats) -> Atlas | No
     steps, last_t, misfitting = [], -np.inf, []
     for impact, place_m in zip(impacts, known_m, strict=True):
         answer, is_known = guide.answer(impact), np.isfinite(place_m).all()
-        if guide.watch.cause:
-            misfitting.append(guide.watch.cause)
-        if impact.mark is None or (not is_known and (isinstance(answer, str) or guide.watch.cause)):
+        if guide.misfit:
+            misfitting.append(guide.misfit)
+        if impact.mark is None or (not is_known and (isinstance(answer, str) or guide.misfit)):
             continue
         if not isinstance(answer, Answer):
             fused = (place_m, _KNOWN_RADIUS_M)

@@ -56,8 +56,14 @@ def rivals(channels: list[int]) -> list[_Rival]:
 
 
 class WiringWatch:
-    def __init__(self, room: shapely.Polygon, channels: list[int]) -> None:
-        self._channels, self._rivals = channels, rivals(channels)
+    def __init__(
+        self, room: shapely.Polygon, channels: list[int], sensors: Indices | None = None
+    ) -> None:
+        """`sensors` are those of the site's that the evidence is from, if not all."""
+        self._as_listed = np.arange(len(channels))
+        self._sensors = self._as_listed if sensors is None else sensors
+        self._channels = [channels[sensor] for sensor in self._sensors]
+        self._rivals = rivals(self._channels)
         self._grid_m = grid_in(room.buffer(_BEYOND_WALLS * room.area**0.5), _GRID_POINTS)
         self._evidence: list[Evidence] = []
         self._strangers: list[Print] = []
@@ -123,8 +129,11 @@ class WiringWatch:
         if len(self._channels) >= _FEWEST_TO_SPARE_ONE:
             return None
         marks = self._strangers[-_PRINTS_TRIED:]
-        listed = atlas.familiarity(marks, np.arange(len(self._channels)))
-        gains = [atlas.familiarity(marks, rival.order) - listed for rival in self._rivals]
+        listed, gains = atlas.familiarity(marks, self._as_listed), []
+        for rival in self._rivals:
+            order = self._as_listed.copy()
+            order[self._sensors] = self._sensors[rival.order]
+            gains.append(atlas.familiarity(marks, order) - listed)
         return self._rivals[int(np.argmax(gains))].cause if max(gains) > _PRINT_GAIN else None
 
 

@@ -33,7 +33,8 @@ class Machines:
             return False
         others = np.concatenate([*(each for _, each in recent), *self._known], 1)
         alike = likenesses(view, others)[0].tolist()
-        least = max(_LEAST_ALIKE, _ALIKE_BASE + _ALIKE_PER_SENSOR / max(mark.working.sum(), 1))
+        sensors = max(int(np.count_nonzero(mark.spectra[0])), 1)
+        least = max(_LEAST_ALIKE, _ALIKE_BASE + _ALIKE_PER_SENSOR / sensors)
         repeats = [index for index in range(len(recent)) if alike[index] > least]
         if repeats and max(alike[len(recent) :], default=0) > max(least, max(alike) - _STEADY):
             return True

@@ -1,60 +1,59 @@
-"""Whether a walker whose steps have ceased went out, or only stopped."""
+"""The ways in and out, as a walker meets them. Points are complex numbers, in metres."""
+
+from dataclasses import dataclass
+from math import hypot
 
 import numpy as np
 import shapely
 
-from footfall.arrays import Floats
-from footfall.config import Site
-from footfall.people.walker import Point, Walker, place
+from footfall.home import Door, Home
 
-_MARGIN_M = 0.15
-_ENTRANCE_M = 0.8
-_UNHEARD_STRIDES = 1.25  # the step past the threshold is often not located
+# Steps beyond a wall are placed just inside it, where no heel falls.
+_AT_WALL_M, _AT_WALL_PER_RADIUS = 0.15, 0.12
+_MOST_AT_WALL = 0.2  # of the site's width, which may be a corridor's
+_BEYOND_M = 1.6  # how far past a door zone someone is still on their way out
+_SEARCHED_M = 0.8  # past a door zone, for the wall that it stands for
+
+
+@dataclass(frozen=True, slots=True)
+class Doorway:
+    threshold_m: complex
+    outward: complex
+    half_width_m: float
+    depth_m: float
+    """How far its zone reaches into the room."""
+
+    @classmethod
+    def of(cls, door: Door, outline: shapely.Polygon) -> "Doorway":
+        middle_m, outward = complex(*door.middle_m), complex(*door.across)
+        corners_m = (np.array(door.polygon.exterior.coords) @ (1, 1j) - middle_m) / outward
+        near_m, far_m = float(corners_m.real.min()), float(corners_m.real.max())
+        ends_m = door.middle_m + np.outer((near_m, far_m + _SEARCHED_M), door.across)
+        walls_m = shapely.get_coordinates(outline.exterior.intersection(shapely.LineString(ends_m)))
+        out_m = float(min((walls_m - door.middle_m) @ door.across, default=0.0))
+        half_width_m = float(np.abs(corners_m.imag).max())
+        return cls(middle_m + out_m * outward, outward, half_width_m, out_m - near_m)
+
+    def local(self, place_m: complex) -> complex:
+        """The real part is how far out, and the imaginary how far to one side of the opening."""
+        turned_m = (place_m - self.threshold_m) / self.outward
+        return complex(turned_m.real, max(abs(turned_m.imag) - self.half_width_m, 0))
+
+    def distance_m(self, place_m: complex) -> float:
+        """From the opening, or from the way that leads on beyond it."""
+        local_m = self.local(place_m)
+        return hypot(max(-local_m.real, local_m.real - _BEYOND_M, 0), local_m.imag)
 
 
 class Doors:
-    def __init__(self, site: Site) -> None:
-        self._room = site.room.polygon
-        outlines = [zone.polygon for zone in site.zones_of("door")]
-        self._doors = [outline.buffer(_MARGIN_M) for outline in outlines]
-        self._outwards = [self._outward(outline) for outline in outlines]
+    def __init__(self, home: Home) -> None:
+        self.exits = [Doorway.of(door, home.outline) for door in home.exits]
+        self._walls = home.outline.exterior
+        self._most_at_wall_m = _MOST_AT_WALL * 2 * home.outline.area / self._walls.length
 
-    def _outward(self, door: shapely.Polygon) -> Floats:
-        away = np.subtract(door.centroid.coords[0], self._room.centroid.coords[0])
-        corners = np.array(door.exterior.coords)
-        along = max(np.diff(corners, axis=0), key=lambda side: float(np.hypot(*side)))
-        across = np.array([-along[1], along[0]]) / np.hypot(*along)
-        if door.area > 0.67 * (along @ along):  # too square to say which way it faces
-            across = away / (np.hypot(*away) + 1e-9)
-        outward: Floats = across if across @ away >= 0 else -across
-        return outward
+    def is_at_wall(self, place_m: complex, radius_m: float) -> bool:
+        near_m = min(_AT_WALL_M + _AT_WALL_PER_RADIUS * radius_m, self._most_at_wall_m)
+        return bool(self._walls.distance(shapely.Point(place_m.real, place_m.imag)) < near_m)
 
-    def is_entrance(self, point_m: Point) -> bool:
-        """Whether someone could first be heard here. With no doors drawn, any wall will do."""
-        point = shapely.Point(point_m)
-        return any(
-            way.distance(point) < _ENTRANCE_M for way in self._doors or [self._room.exterior]
-        )
-
-    def follow(self, walker: Walker, previous_m: Point) -> None:
-        """Test the whole stride, which can jump a thin door."""
-        for index, door in enumerate(self._doors):
-            if door.intersects(shapely.LineString([previous_m, walker.position_m])):
-                walker.crossed_door = index
-
-    def has_left(self, walker: Walker) -> bool:
-        heading = walker.heading_m()
-        if heading is None:
-            return False
-        here = np.array(place(walker.steps[-1]))
-        ahead = here + _UNHEARD_STRIDES * np.array(heading)
-        for index, (door, outward) in enumerate(zip(self._doors, self._outwards, strict=True)):
-            if shapely.intersects_xy(door, *here) and outward @ heading > -0.3 * walker.stride_m:
-                return True
-            outer_edge = (np.array(door.exterior.coords) @ outward).max()
-            if walker.crossed_door == index and here @ outward > outer_edge:
-                return True
-            stride = shapely.LineString([here, ahead])
-            if door.intersects(stride) and not shapely.contains_xy(self._room, *ahead):
-                return True
-        return False
+    def nearest(self, place_m: complex) -> Doorway | None:
+        return min(self.exits, key=lambda doorway: doorway.distance_m(place_m), default=None)

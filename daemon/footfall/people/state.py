@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from footfall.people.person import Person
 from footfall.people.tracker import Tracker
-from footfall.people.walker import STILL, Walker
 
 
 class SavedPerson(BaseModel):
@@ -40,6 +40,5 @@ class SavedState(BaseModel):
         tracker.next_id = self.next_id
         for person in self.people:
             walked_t = min(0.0, person.walked_unix_s - origin_unix_s)
-            walker = Walker(person.id, person.position_m, walked_t, STILL, zones=set(person.zones))
-            tracker.walkers.append(walker)
+            tracker.restore(Person(person.id, person.position_m, walked_t, zones=set(person.zones)))
         tracker.advance(0.0)

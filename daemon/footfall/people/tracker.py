@@ -1,121 +1,151 @@
-"""Groups steps into walkers, and keeps those who stop until they leave."""
+"""Turns the likeliest story of the steps into people, and keeps those who stop until they leave."""
 
-from math import dist
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+
+import numpy as np
 
 from footfall.config import Site
+from footfall.detect.tread import Tread
+from footfall.geometry import nearest_inside
+from footfall.home import Home
 from footfall.messages import Step, Track
 from footfall.people.doors import Doors
-from footfall.people.walker import LEFT, LOST, STILL, TENTATIVE, WALKING, Walker, place
+from footfall.people.heard import Heard
+from footfall.people.person import LEFT, LOST, STILL, WALKING, Person
+from footfall.people.stories import Stories
+from footfall.people.walker import Walker
 
-_CONFIRM_STEPS = 4
-_STOPPED_S = 2.0
-_MASKED_S = 3.3  # someone walking in step can hide several heels in a row
-_FORGET_TENTATIVE_S = 3.0
-_NEWCOMER_DENSITY, _ENTRANT_DENSITY = 2e-4, 3e-3
-_SAME_PERSON_M = 3.0
-_MOST_WALKERS = 64
+# A radius of 90% is 2.15 deviations, and a step shares half of that error with the one before.
+_ERROR_PER_RADIUS, _MOST_ERROR_M = 0.3, 0.5
+_LULL_S = 1.0  # in which any walker would have been heard
+_PAW_DB, _PAW_S = 14.0, 0.42  # lighter than the last people, and quicker than a walk
 
 
 class Tracker:
     def __init__(self, site: Site) -> None:
-        self.walkers: list[Walker] = []
         self.next_id = 1
+        self._stories = Stories()
+        self._people: dict[int, Person] = {}  # by their walkers' keys, as are the ids
+        self._ids: dict[int, int] = {}
+        self._steps, self._last_t, self._busy_from_t = 0, -inf, 0.0
+        self._usual_db: float | None = None
         self.configure(site)
 
     def configure(self, site: Site) -> None:
-        self._doors, self._hold_s = Doors(site), site.people.hold_s
-        self._has_doors = bool(site.zones_of("door"))
-        for walker in self.walkers:
-            walker.crossed_door = None
+        self._site, self._outline = site, site.room.polygon
+        self._doors = Doors(Home(site))
+        areas = sorted(site.zones_of("area"), key=lambda zone: zone.polygon.area)
+        self._holds_s = {zone.name: zone.hold_s for zone in areas if zone.hold_s is not None}
 
     @property
-    def people(self) -> list[Walker]:
-        return [walker for walker in self.walkers if walker.state != TENTATIVE]
+    def people(self) -> list[Person]:
+        return list(self._people.values())
 
-    def add(self, step: Step) -> tuple[int, list[Track]]:
+    def add(self, step: Step, tread: Tread | None = None) -> tuple[int, list[Track]]:
         """The id of the step's track, and what that changes."""
         changes = self.advance(step.t)
-        walker = self._owner(step)
-        if walker is None:
-            walker = Walker(self.next_id, place(step), step.t)
-            self.next_id += 1
-            self.walkers.append(walker)
-            if len(self.walkers) > _MOST_WALKERS:
-                oldest = min(self.walkers[:-1], key=lambda w: (w.state != TENTATIVE, w.walked_t))
-                changes += self._end(oldest, LOST, step.t)
-        previous_m = walker.position_m
-        walker.add(step)
-        self._doors.follow(walker, previous_m)
-        if walker.has_walked(_CONFIRM_STEPS if walker.state == TENTATIVE else 2):
-            if walker.state == TENTATIVE:
-                changes += self._retire_predecessor(walker, step.t)
-            walker.state, walker.walked_t = WALKING, step.t
-        if walker.state == WALKING:
-            changes.append(report(walker, step.t))
-        return walker.id, changes
+        self._stories.hear(self._heard(step, tread))
+        makers = (story.maker for story in self._stories.all if story.maker is not None)
+        key = next(makers, self._steps)
+        track_id = self._id(key)
+        return track_id, changes + self._believe(step.t, self._stories.all[0].maker)
 
     def advance(self, t: float) -> list[Track]:
-        changes = []
-        busy = any(w.state == WALKING and t - w.walked_t < 1 for w in self.walkers)
-        for walker in list(self.walkers):
-            silent_s = t - (walker.steps[-1].t if walker.steps else walker.walked_t)
-            if walker.state == TENTATIVE:
-                if silent_s > _FORGET_TENTATIVE_S:
-                    self.walkers.remove(walker)
-            elif t - walker.walked_t > self._hold_s:
-                changes += self._end(walker, LOST, t)
-            elif walker.steps and silent_s > (_MASKED_S if busy else _STOPPED_S):
-                was_walking = walker.state == WALKING
-                if was_walking and self._doors.has_left(walker):
-                    changes += self._end(walker, LEFT, t)
-                else:
-                    walker.stop()
-                    changes += [report(walker, t)] if was_walking else []
-            elif walker.state == WALKING and t - walker.walked_t > 2 * _STOPPED_S:
-                walker.stop()  # its steps go nowhere: shuffling, or a machine beside it
-                changes.append(report(walker, t))
+        self._stories.advance(t, self._doors)
+        return self._believe(t) + self.remove(t, lambda p: t - p.walked_t > self._hold_s(p))
+
+    def remove(self, t: float, chosen: Callable[[Person], bool]) -> list[Track]:
+        """Give those people up as lost."""
+        if not (keys := {key for key, person in self._people.items() if chosen(person)}):
+            return []
+        self._stories.change(lambda walkers: tuple(w for w in walkers if w.key not in keys))
+        return [self._end(key, LOST, t) for key in sorted(keys)]
+
+    def restore(self, person: Person) -> None:
+        """Someone who is known to be standing there."""
+        key = -person.id
+        walker = Walker(key, complex(*person.position_m), person.walked_t, is_sure=True)
+        self._stories.change(lambda walkers: (*(w for w in walkers if w.key != key), walker))
+        self._people[key], self._ids[key] = person, person.id
+
+    def age(self, seconds: float) -> None:
+        """For time that passes while `t` does not, before the first sample."""
+        for person in self.people:
+            self.restore(replace(person, walked_t=person.walked_t - seconds))
+
+    def _hold_s(self, person: Person) -> float:
+        """That of the smallest area around them that has one."""
+        holds_s = (hold_s for name, hold_s in self._holds_s.items() if name in person.zones)
+        return next(holds_s, self._site.people.hold_s)
+
+    def _is_paw(self, t: float, tread: Tread | None) -> bool:
+        """Quicker than feet, and far lighter than the last people, if any have been heard."""
+        if tread is None or not self._site.people.ignore_pets:
+            return False
+        if self._usual_db is None:
+            return tread.patters
+        lighter_db = self._usual_db - tread.weight_db
+        if tread.patters:
+            return lighter_db > _PAW_DB / 2
+        return lighter_db > _PAW_DB and t - self._last_t < _PAW_S
+
+    def _heard(self, step: Step, tread: Tread | None) -> Heard:
+        place_m, is_paw = complex(step.x, step.y), self._is_paw(step.t, tread)
+        if step.t - self._last_t > _LULL_S:
+            self._busy_from_t = step.t
+        self._steps, self._last_t = self._steps + 1, step.t
+        return Heard(
+            step,
+            self._steps,
+            step.t,
+            place_m,
+            min(_ERROR_PER_RADIUS * step.radius, _MOST_ERROR_M) ** 2,
+            self._doors.is_at_wall(place_m, step.radius),
+            min((doorway.distance_m(place_m) for doorway in self._doors.exits), default=inf),
+            step.t - self._busy_from_t,
+            tread,
+            is_paw,
+        )
+
+    def _believe(self, t: float, maker: int | None = None) -> list[Track]:
+        """Bring the people into line with the likeliest story."""
+        story = self._stories.all[0]
+        counted = {walker.key: walker for walker in story.walkers if walker.is_counted}
+        gone = [key for key in self._people if key not in counted]
+        changes = [self._end(key, LEFT if key in story.left else LOST, t) for key in gone]
+        for key, walker in counted.items():
+            state = WALKING if walker.is_walking else STILL
+            person = self._people.get(key)
+            is_same = person and (person.state, person.walked_t) == (state, walker.walked_t)
+            if not is_same or (key == maker and walker.is_walking):
+                changes.append(self._update(walker, state).report(t))
+        if len(self._ids) > 2 * len(counted) + 64:
+            keys = {walker.key for story in self._stories.all for walker in story.walkers}
+            self._ids = {key: number for key, number in self._ids.items() if key in keys}
         return changes
 
-    def _owner(self, step: Step) -> Walker | None:
-        densities = [walker.density(step) for walker in self.walkers]
-        best = max(densities, default=0.0)
-        if best < _NEWCOMER_DENSITY:
-            return None
-        if best < _ENTRANT_DENSITY and self._has_doors and self._doors.is_entrance(place(step)):
-            return None
-        return self.walkers[densities.index(best)]
+    def _update(self, walker: Walker, state: str) -> Person:
+        place_m = np.array([walker.place_m.real, walker.place_m.imag])
+        x, y = nearest_inside(self._outline, place_m).tolist()
+        if (person := self._people.get(walker.key)) is None:
+            person = self._people[walker.key] = Person(self._id(walker.key), (x, y), 0.0)
+        person.position_m, person.walked_t, person.state = (x, y), walker.walked_t, state
+        if walker.motion is not None:
+            person.speed_m_s = abs(walker.motion.velocity_m_s)
+            person.cadence_hz = 1 / walker.rhythm.period_s
+        if walker.is_sure and walker.weight_db is not None:
+            self._usual_db = walker.weight_db
+        return person
 
-    def _retire_predecessor(self, walker: Walker, t: float) -> list[Track]:
-        """Nobody appears mid-room: this is someone nearby, some of whose steps went unheard."""
-        first = walker.steps[0]
-        states = [STILL, WALKING]
-        if self._doors.is_entrance(place(first)):
-            states = [] if self._has_doors else [WALKING]
-        silent = [
-            (dist(other.position_m, place(first)), index)
-            for index, other in enumerate(self.walkers)
-            if other.state in states and (other.state == STILL or other.walked_t < first.t)
-        ]
-        if not silent or min(silent)[0] > _SAME_PERSON_M:
-            return []
-        return self._end(self.walkers[min(silent)[1]], LOST, t)
+    def _id(self, key: int) -> int:
+        if key not in self._ids:
+            self._ids[key], self.next_id = self.next_id, self.next_id + 1
+        return self._ids[key]
 
-    def _end(self, walker: Walker, state: str, t: float) -> list[Track]:
-        self.walkers.remove(walker)
-        if walker.state == TENTATIVE:
-            return []
-        walker.state = state
-        return [report(walker, t)]
-
-
-def report(walker: Walker, t: float) -> Track:
-    cadence_hz = 1 / walker.period_s if walker.state == WALKING else 0.0
-    return Track(
-        t=t,
-        id=walker.id,
-        state=walker.state,
-        x=round(walker.position_m[0], 3),
-        y=round(walker.position_m[1], 3),
-        speed=round(walker.stride_m * cadence_hz, 2),
-        cadence=round(cadence_hz, 2),
-    )
+    def _end(self, key: int, state: str, t: float) -> Track:
+        person = self._people.pop(key)
+        person.state = state
+        del self._ids[key]  # should a later step bring them back, they are someone new
+        return person.report(t)

@@ -1,131 +1,205 @@
-"""One person's recent steps, and how well another step would follow them."""
+"""Someone who may be there, and how likely a step is to be theirs.
 
-from collections import deque
-from dataclasses import dataclass, field
-from itertools import pairwise
-from math import dist, exp, pi, sqrt
-from statistics import fmean, median
+Likelihoods are densities, per second and square metre. Only their ratios matter, and those
+roughly. A walker is never changed in place, as many stories share it.
+"""
 
-from footfall.messages import Step
+from math import inf
+from typing import NamedTuple
 
-Point = tuple[float, float]
-TENTATIVE, WALKING, STILL, LEFT, LOST = "tentative", "walking", "still", "left", "lost"
-_USUAL_PERIOD_S, _USUAL_STRIDE_M = 0.58, 0.62
-_PERIODS_S = (0.3, 1.3)
-_STEPS_SINCE = (
-    (1, 0.85),
-    (2, 0.1),
-    (3, 0.03),
-    (4, 0.02),
-    (5, 0.01),
-)  # and how likely: some steps are missed
-_STRAIGHT_ON = 0.75
-_STEADY_PACE = 0.9
-_RESTART_DENSITY, _RESTART_M = 0.02, 0.6
-_RADIUS2_OVER_VARIANCE = 4.6  # for a circle that holds 90% of a normal distribution
+from footfall.people.heard import Heard
+from footfall.people.motion import Motion, disc
+from footfall.people.rhythm import Rhythm
+
+# Where walkers come from.
+_ENTRANT, _PASSER_BY = 1.5e-2, 2e-3  # in a doorway, and beyond any wall
+_UNSEEN = 2e-5  # was there before the start, or came in unheard
+_FOLLOWER = 3 * _UNSEEN  # above this, a newcomer behind another is taken to have used the door
+_THROUGH_WALL = 0.02  # a passer-by who is next heard inside, and far from a door
+_RISES_PER_S, _RISES_WITHIN_M = 0.03, 0.3  # someone who sat
+_MISPLACED, _MISPLACED_M = 0.15, 1.3  # their last steps, or these first ones, went unheard
+_GOES_ON_PER_S = 0.3  # someone who paused on their way to the door
+_TOGETHER = 3.0  # people often get up when another does
+_RISES_AT_WALL = 0.2  # such a step is more often a neighbour's
+
+# What else speaks for a step being theirs.
+_BEYOND_WALL_M = 0.3  # a step at a wall may have fallen further out
+_STANDING, _STANDING_STEPS = 0.1, 7  # for keeping time and going nowhere; a shuffle would have
+_PAW = 0.01
+_ASIDES_PER_S, _ASIDE_M = 0.1, 0.45  # a stick, a toe, or a chair that they pull
+_LIGHTER_DB, _LIGHT_ASIDE = 6.0, 4.0  # these are mostly lighter than a heel
+_ELBOW_M = 0.75  # nearer than this, people walk in file
+_TREAD_MEMORY = 0.25  # the latest step's share
+
+# What it takes to be counted.
+_SURE_STEPS, _SURE_M = 4, 0.9  # a bouncing ball or a dragged chair does less
+_ENTERED_STEPS, _ENTERED_M = 3, 0.5  # from a door, less will do
+_MOVED_M = 0.45  # more than shifting one's feet
+_GONE_STEPS = 3  # heard beyond the door
+MOST_STEPS = 120
 
 
-def place(step: Step) -> Point:
-    return step.x, step.y
-
-
-@dataclass(slots=True)
-class Walker:
-    id: int
-    position_m: Point
+class Walker(NamedTuple):
+    key: int
+    """The number of the first step."""
+    place_m: complex
     walked_t: float
     """When it last really went somewhere. Thumps nearby do not count."""
-    state: str = TENTATIVE
-    steps: deque[Step] = field(default_factory=lambda: deque(maxlen=7))
-    """Since it last stood still."""
-    crossed_door: int | None = None
-    zones: set[str] = field(default_factory=set)
-    period_s: float = _USUAL_PERIOD_S
-    stride_m: float = _USUAL_STRIDE_M
-    _beats: int = 0
+    is_sure: bool = False
+    """It has shown itself to be a person inside, and is kept when it stops."""
+    weight_db: float | None = None
+    leaves_t: float = inf
+    """If it stopped where it may have gone out: when to say so, unless it is heard again."""
+    steps: tuple[Heard, ...] = ()
+    """Since it last stood still. The rest is of those steps too."""
+    motion: Motion | None = None
+    rhythm: Rhythm = Rhythm()
+    tone_db: float | None = None
+    is_walking: bool = False
+    from_m: complex = 0j
+    """Where it set off, or came in."""
+    by_door: bool = False
+    inside: int = 0
+    """Its steps clear of the walls, less those that were not."""
+    outside: int = 0
+    """How many of the latest were in a doorway, or beyond it."""
+    idle: int = 0
+    """How many of the latest went nowhere."""
 
-    def density(self, step: Step) -> float:
-        """Probability per second and square metre that this walker makes the step."""
-        here, blur_m2 = place(step), step.radius**2 / _RADIUS2_OVER_VARIANCE
-        restart = _RESTART_DENSITY * _disc(dist(here, self.position_m), _RESTART_M**2 + blur_m2)
-        if not self.steps:
-            return restart
+    @staticmethod
+    def beginning(heard: Heard) -> tuple[float, "Walker"]:
+        """The density of that step from someone new, and that someone."""
+        follower = _ENTRANT * heard.after_hidden_steps(heard.door_m)
+        density = _UNSEEN + _ENTRANT * heard.door_nearness + _PASSER_BY * heard.at_wall + follower
+        walker = Walker(heard.number, heard.place_m, heard.t)._setting_off(heard)
+        by_door = heard.is_by_door or follower > _FOLLOWER
+        return density * (_PAW if heard.is_paw else 1), walker._replace(by_door=by_door)
+
+    @property
+    def is_counted(self) -> bool:
+        """Someone who comes in by a door is counted before it is sure, for the lights."""
+        return self.is_sure or (self.by_door and self.inside > 0 and len(self.steps) > 1)
+
+    @property
+    def is_passing(self) -> bool:
+        return not (self.is_sure or self.inside)
+
+    @property
+    def has_gone(self) -> bool:
+        return self.is_sure and self.outside >= _GONE_STEPS
+
+    @property
+    def has_entered(self) -> bool:
+        """Once its steps have ceased: whether it may have stopped just inside the door."""
+        return self.is_counted and self.steps[-1].door_m > _ENTERED_M
+
+    def stepping(self, heard: Heard) -> tuple[float, "Walker"]:
+        """The density of that step as its next, and the walker after it."""
+        suits = heard.suits(self.weight_db, self.tone_db) * (_PAW if heard.is_paw else 1)
+        if self.motion is None:
+            return suits * self._rising(heard), self._setting_off(heard)
         last = self.steps[-1]
-        elapsed_s, apart_m = step.t - last.t, dist(here, place(last))
-        if elapsed_s < 0.2:
+        timing, rhythm = self.rhythm.stepping(heard.t - last.t, heard.number - last.number - 1)
+        if not timing:
+            return 0.0, self
+        error_m2 = heard.error_m2 + heard.at_wall * _BEYOND_WALL_M**2
+        spacing, motion = self.motion.stepping(heard.place_m, error_m2, heard.t - last.t)
+        density = suits * timing * spacing
+        if self.is_passing and not heard.at_wall:
+            density *= _THROUGH_WALL + max(last.door_nearness, heard.door_nearness)
+        if self.idle >= _STANDING_STEPS:
+            density *= _STANDING
+        return density, self._moved(heard, motion, rhythm)
+
+    def aside(self, heard: Heard) -> float:
+        """The density of a sound that it makes while walking, and that is no step."""
+        if self.motion is None or len(self.steps) < 2:
             return 0.0
-        blur_m2 += last.radius**2 / _RADIUS2_OVER_VARIANCE
-        total, heading = restart, self.heading_m()
-        for strides, chance in _STEPS_SINCE:
-            if abs(elapsed_s - strides * self.period_s) > 1:
-                continue
-            timing = _bell(elapsed_s - strides * self.period_s, strides * 0.18**2)
-            if self._beats:
-                jitter_s2 = strides * (0.05 * self.period_s) ** 2 * (1 + strides / self._beats)
-                steady = _bell(elapsed_s - strides * self.period_s, jitter_s2)
-                timing += _STEADY_PACE * (steady - timing)
-            if strides == 1:
-                ring = _bell(apart_m - self.stride_m, 0.14**2 + blur_m2)
-                spacing = ring / (2 * pi * max(apart_m, 0.2))
-            else:
-                spacing = _disc(apart_m, (0.55 * strides * self.stride_m) ** 2 + blur_m2)
-            if heading is not None:
-                ahead = (last.x + strides * heading[0], last.y + strides * heading[1])
-                straight = _disc(dist(here, ahead), strides * 0.18**2 + 1.5 * blur_m2)
-                spacing += _STRAIGHT_ON * (straight - spacing)
-            total += chance * timing * spacing
-        return total
+        now = self.motion.after(min(heard.t - self.steps[-1].t, self.rhythm.period_s))
+        spread_m2 = _ASIDE_M**2 + now.place_m2 + heard.error_m2
+        density = _ASIDES_PER_S * disc(heard.place_m - now.place_m, spread_m2)
+        if heard.tread is None or self.weight_db is None:
+            return density
+        is_light = heard.tread.weight_db < self.weight_db - _LIGHTER_DB
+        return density * _LIGHT_ASIDE if is_light else density / _LIGHT_ASIDE
 
-    def heading_m(self) -> Point | None:
-        """One stride in the direction of travel."""
-        if len(self.steps) < 2:
-            return None
-        last, before = self.steps[-1], self.steps[-2]
-        if len(self.steps) > 2 and dist(place(last), place(self.steps[-3])) > 1.6 * self.stride_m:
-            before = self.steps[-3]  # the same foot, so left and right do not show as turns
-        scale = self.stride_m / max(dist(place(last), place(before)), 0.1)
-        return (last.x - before.x) * scale, (last.y - before.y) * scale
-
-    def add(self, step: Step) -> None:
-        heading = self.heading_m()
-        self.steps.append(step)
-        pairs = [(a, b) for a, b in pairwise(self.steps) if b.t - a.t < _PERIODS_S[1]]
-        if pairs:
-            beat_s = median(b.t - a.t for a, b in pairs)
-            pairs = [(a, b) for a, b in pairs if abs(b.t - a.t - beat_s) < 0.25 * beat_s]
-        if pairs and beat_s >= _PERIODS_S[0]:
-            self.period_s, self._beats = fmean(b.t - a.t for a, b in pairs), len(pairs)
-            self.stride_m = median([_USUAL_STRIDE_M, *(dist(place(a), place(b)) for a, b in pairs)])
-        if self.state == STILL and not self.has_walked(2):
-            return
-        x, y = place(step)
-        if heading is not None:
-            ahead = (self.position_m[0] + heading[0], self.position_m[1] + heading[1])
-            if dist(ahead, (x, y)) < 0.3 + step.radius:  # otherwise it has turned
-                trust = 0.02 / (0.03 + step.radius**2 / _RADIUS2_OVER_VARIANCE)
-                x, y = ahead[0] + trust * (x - ahead[0]), ahead[1] + trust * (y - ahead[1])
-        self.position_m = (x, y)
-
-    def has_walked(self, count: int) -> bool:
-        """Whether the last `count` steps went somewhere, by more than their errors explain."""
-        steps = list(self.steps)[-count:]
-        if len(steps) < count:
+    def is_in_the_way(self, heard: Heard) -> bool:
+        """Of anyone else who would make that step."""
+        if self.motion is None or len(self.steps) < 2 or heard.at_wall:
             return False
-        early, late = steps[: count // 2], steps[-(count // 2) :]
-        return all(
-            dist(place(a), place(b)) > max(0.3, 0.5 * (a.radius + b.radius))
-            for a in early
-            for b in late
-        ) and dist(place(steps[0]), place(steps[-1])) > 0.28 * (count - 1)
+        elapsed_s = heard.t - self.steps[-1].t
+        if elapsed_s > 2 * self.rhythm.period_s:
+            return False
+        return abs(heard.place_m - self.motion.after(elapsed_s).place_m) < _ELBOW_M
 
-    def stop(self) -> None:
-        self.steps.clear()
-        self.state, self._beats, self.stride_m = STILL, 0, _USUAL_STRIDE_M
+    def stopped(self, leaves_t: float) -> "Walker":
+        return Walker(self.key, self.place_m, self.walked_t, True, self.weight_db, leaves_t)
+
+    def as_passer_by(self, key: int) -> "Walker":
+        """For the rest of its steps, beyond the door."""
+        last = self.steps[-1]
+        return Walker(
+            key, last.place_m, last.t, steps=(last,), motion=self.motion, rhythm=self.rhythm
+        )
+
+    def _rising(self, heard: Heard) -> float:
+        offset_m = heard.place_m - self.place_m
+        near = (1 - _MISPLACED) * disc(offset_m, _RISES_WITHIN_M**2 + 2 * heard.error_m2)
+        far = _MISPLACED * disc(offset_m, _MISPLACED_M**2 + heard.error_m2)
+        hidden = heard.after_hidden_steps(abs(offset_m), heard.t - self.walked_t)
+        density = near + far + _TOGETHER * hidden
+        if self.leaves_t < inf:
+            return _GOES_ON_PER_S * density
+        return _RISES_PER_S * density * (_RISES_AT_WALL if heard.at_wall else 1)
+
+    def _setting_off(self, heard: Heard) -> "Walker":
+        """Its tone is learnt afresh, as it may have changed its shoes."""
+        return self._replace(
+            steps=(heard,),
+            motion=Motion.starting(heard.place_m, heard.error_m2),
+            tone_db=None if heard.at_wall or heard.tread is None else heard.tread.tone_db,
+            from_m=heard.place_m,
+            inside=int(not (heard.at_wall or heard.is_paw)),
+        )
+
+    def _moved(self, heard: Heard, motion: Motion, rhythm: Rhythm) -> "Walker":
+        steps, last = (*self.steps[1 - MOST_STEPS :], heard), self.steps[-1]
+        from_m, by_door = self.from_m, self.by_door
+        if self.is_passing:
+            from_m, by_door = last.place_m, last.is_by_door
+        inside = max(self.inside + (-1 if heard.at_wall or heard.is_paw else 1), 0)
+        gone_m = abs(motion.place_m - from_m)
+        is_sure = (
+            self.is_sure
+            or (by_door and inside > 1 and len(steps) >= _ENTERED_STEPS and gone_m > _ENTERED_M)
+            or (inside >= _SURE_STEPS and gone_m > _SURE_M + heard.error_m2**0.5)
+        )
+        is_out = heard.door_m == 0 or (heard.at_wall and (self.outside > 0 or heard.is_by_door))
+        has_moved = abs(motion.place_m - steps[-_STANDING_STEPS:][0].place_m) > _MOVED_M
+        goes = has_moved or not self.is_sure
+        weight_db, tone_db = self.weight_db, self.tone_db
+        if heard.tread is not None and not heard.at_wall:
+            weight_db = _followed(weight_db, heard.tread.weight_db) if goes else weight_db
+            tone_db = _followed(tone_db, heard.tread.tone_db)
+        return Walker(
+            self.key,
+            motion.place_m if goes or self.is_walking else self.place_m,
+            heard.t if goes else self.walked_t,
+            is_sure,
+            weight_db,
+            self.leaves_t,
+            steps,
+            motion,
+            rhythm,
+            tone_db,
+            goes or self.is_walking,
+            from_m,
+            by_door,
+            inside,
+            self.outside + 1 if is_out and (self.outside or not self.is_passing) else 0,
+            0 if has_moved else self.idle + 1,
+        )
 
 
-def _bell(offset: float, variance: float) -> float:
-    return exp(-(offset**2) / (2 * variance)) / sqrt(2 * pi * variance)
-
-
-def _disc(apart: float, variance: float) -> float:
-    return exp(-(apart**2) / (2 * variance)) / (2 * pi * variance)
+def _followed(usual: float | None, latest: float) -> float:
+    return latest if usual is None else usual + _TREAD_MEMORY * (latest - usual)

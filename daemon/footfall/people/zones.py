@@ -1,28 +1,38 @@
-"""Who is in the room, and in each area of it."""
+"""Who is in the site, and in each room and area of it."""
 
 import shapely
 
 from footfall.config import Site
+from footfall.home import Home
 from footfall.messages import Zone
-from footfall.people.walker import WALKING, Walker
+from footfall.people.person import WALKING, Person
 
 _HYSTERESIS_M = 0.3
+_THROUGH_DOOR_M = 0.6  # from its zone; elsewhere, a step just past a wall is a step misplaced
+_THROUGH_WALL_M = 0.5
 
 
 class Zones:
     def __init__(self, site: Site) -> None:
+        self._home = home = Home(site)
+        self._rooms = {room.name: room for room in home.rooms}
         areas = {zone.name: zone.polygon for zone in site.zones_of("area")}
-        self._areas = {name: (area, area.buffer(_HYSTERESIS_M)) for name, area in areas.items()}
-        self._room_name = "room"
-        while self._room_name in areas:
-            self._room_name = f"whole {self._room_name}"
-        self.names = [self._room_name, *areas]
+        self._areas = {
+            name: (area, area.buffer(_HYSTERESIS_M))
+            for name, area in areas.items()
+            if name not in self._rooms
+        }
+        self._doors = shapely.union_all([door.polygon for door in home.inner_doors])
+        self.whole = "room"
+        while self.whole in areas:
+            self.whole = f"whole {self.whole}"
+        self.names = [self.whole, *areas]
         self._reported: dict[str, tuple[int, str]] = {}
 
-    def update(self, people: list[Walker], t: float, *, repeat: bool = False) -> list[Zone]:
+    def update(self, people: list[Person], t: float, *, repeat: bool = False) -> list[Zone]:
         """The zones that have changed, or with `repeat` all of them."""
         for person in people:
-            person.zones = {
+            person.zones = self._room_of(person) | {
                 name
                 for name, (area, surround) in self._areas.items()
                 if shapely.intersects_xy(
@@ -31,7 +41,7 @@ class Zones:
             }
         messages = []
         for name in self.names:
-            kind = "room" if name == self._room_name else "area"
+            kind = "room" if name == self.whole else "area"
             inside = [person for person in people if kind == "room" or name in person.zones]
             seen = not inside or any(person.state == WALKING for person in inside)
             count, basis = len(inside), "seen" if seen else "assumed"
@@ -41,3 +51,15 @@ class Zones:
                     Zone(t=t, name=name, kind=kind, occupied=count > 0, count=count, basis=basis)
                 )
         return messages
+
+    def _room_of(self, person: Person) -> set[str]:
+        """One at a time. It changes readily by a door, and elsewhere only well past the wall."""
+        if len(self._rooms) == 1:
+            return set()
+        room, place = self._home.room_at(person.position_m), shapely.Point(person.position_m)
+        names = (name for name in person.zones if name in self._rooms)
+        before = self._rooms.get(next(names, None), room)
+        by_door = self._doors.distance(place) < _THROUGH_DOOR_M
+        if before.polygon.distance(place) < (_HYSTERESIS_M / 2 if by_door else _THROUGH_WALL_M):
+            room = before
+        return set() if room.name is None else {room.name}

@@ -11,6 +11,7 @@ from footfall.config import Site
 from footfall.locate.locator import Locator
 from footfall.messages import Status
 from footfall.service.capture import Capture
+from footfall.service.control import Control
 from footfall.service.disk import Disk
 from footfall.service.inputs import make_driver, same_input
 from footfall.service.logs import log
@@ -35,10 +36,11 @@ class Daemon:
         self._maps = MapKeeper(site_path, self._disk)
         self._worker = Worker(self._site, site_path, self._capture, self._disk, self._maps)
         self._publisher = Publisher(self._site.publish.endpoint, keys)
+        self._control = Control(site_path, self._worker.commands)
 
     def run(self) -> None:
         """Returns when told to stop or when a recording ends. Anything else raises."""
-        threads = (self._capture, self._worker, self._disk, self._maps)
+        threads = (self._capture, self._worker, self._disk, self._maps, self._control)
         try:
             for thread in threads:
                 thread.start()
@@ -51,6 +53,7 @@ class Daemon:
                 self._notifier.feed(min(self._capture.progress_s, self._worker.progress_s))
         finally:
             self._notifier.send("STOPPING=1")
+            self._control.close()
             self._capture.stopping.set()
             self._maps.stopping.set()  # a fit under way is not waited for; its steps are stored
             for thread in (self._worker, self._capture, self._disk):

@@ -17,11 +17,6 @@ def map_path(site: Site, site_path: Path) -> Path | None:
     return site.locate.map_file or in_state_folder(site_path, MAP_NAME, ".map.npz")
 
 
-def forget_request(path: Path) -> Path:
-    """While this file exists, the daemon is asked to start afresh."""
-    return path.with_name(f"{path.name}.forget")
-
-
 def load_map(path: Path, site: Site, origin: str) -> StoredMap | None:
     """A file that will not do is set aside. The daemon must start even so."""
     try:

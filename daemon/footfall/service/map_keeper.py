@@ -1,8 +1,8 @@
 """Fits the map aside, so that no step waits for it, and keeps it while the daemon is down."""
 
 import queue
-import threading
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from footfall.map.mapper import Job, Mapper
 from footfall.map.stored import StoredMap
 from footfall.service.disk import Disk
 from footfall.service.logs import log
-from footfall.service.map_file import forget_request, load_map, map_path, save_map
+from footfall.service.map_file import load_map, map_path, save_map
 from footfall.service.threads import WatchedThread
 
 _POLL_S = 1.0
@@ -28,19 +28,15 @@ class MapKeeper(WatchedThread):
         self._site_path, self._disk = site_path, disk
         self._jobs: queue.SimpleQueue[tuple[Mapper, Job]] = queue.SimpleQueue()
         self._fitted: queue.SimpleQueue[tuple[Mapper, Atlas | None]] = queue.SimpleQueue()
-        self._told_to_forget = threading.Event()
         self._kept: tuple[Site, Guide] | None = None
         self._path: Path | None = None
         self._saved_s, self._saved = time.monotonic(), (0, 0)
 
     def work(self) -> None:
         while not self.stopping.is_set():
-            try:
+            with suppress(queue.Empty):
                 mapper, job = self._jobs.get(timeout=_POLL_S)
                 self._fitted.put((mapper, job()))
-            except queue.Empty:
-                if self._path is not None and _take(forget_request(self._path)):
-                    self._told_to_forget.set()
 
     def use(self, site: Site, guide: Guide | None) -> None:
         """At the start and after each reload. A new guide takes up what was stored."""
@@ -50,21 +46,22 @@ class MapKeeper(WatchedThread):
         self._kept = (site, guide) if guide and guide.learns else None
         self._path = map_path(site, self._site_path) if self._kept else None
         if guide and is_new and self._path is not None:
-            if _take(forget_request(self._path)):
-                _take(self._path)
             if (stored := load_map(self._path, site, guide.origin)) is not None:
                 guide.mapper = Mapper(stored.atlas, stored.unfitted)
             self._saved = _size(guide.mapper)
+
+    def forget(self) -> bool:
+        """Returns whether a map was being learnt."""
+        if self._kept is not None:
+            self._kept[1].forget()
+            log.info("the map is forgotten; learning afresh")
+            self.save(always=True)
+        return self._kept is not None
 
     def tend(self) -> None:
         if self._kept is None:
             return
         guide = self._kept[1]
-        if self._told_to_forget.is_set():
-            self._told_to_forget.clear()
-            guide.forget()
-            log.info("the map is forgotten; learning afresh")
-            self.save(always=True)
         while not self._fitted.empty():
             mapper, atlas = self._fitted.get()
             mapper.adopt(atlas)
@@ -89,11 +86,3 @@ class MapKeeper(WatchedThread):
 
 def _size(mapper: Mapper) -> tuple[int, int]:
     return mapper.steps_learnt, mapper.unfitted_count
-
-
-def _take(path: Path) -> bool:
-    try:
-        path.unlink()
-    except OSError:
-        return False
-    return True

@@ -9,6 +9,8 @@ from footfall.people.state import SavedState
 from footfall.service.logs import log
 from footfall.storage import write_atomically
 
+UNIT_SITES, UNIT_STATES = Path("/etc/footfall"), Path("/var/lib/footfall")
+
 
 def state_path(site: Site, site_path: Path) -> Path | None:
     if site.people.state_file is not None:

@@ -3,19 +3,21 @@
 import queue
 import time
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from footfall.config import Site
 from footfall.locate.locator import Locator
 from footfall.messages import Event, Message, Status, Step, Track
-from footfall.people.state import SavedState
 from footfall.pipeline import Pipeline
 from footfall.service.capture import Capture
+from footfall.service.control import Command
 from footfall.service.disk import Disk
 from footfall.service.event_store import EventStore
+from footfall.service.logs import log
 from footfall.service.map_keeper import MapKeeper
-from footfall.service.state_file import load_state, save_state, state_path
+from footfall.service.people_keeper import PeopleKeeper
+from footfall.service.state_file import state_path
 from footfall.service.threads import WatchedThread
 from footfall_drivers.block import Block
 
@@ -23,7 +25,6 @@ _OUTBOX_BATCHES = 1000
 _POLL_S = 0.1
 _IDLE_BATCH_S = 0.055  # a heel cannot be judged sooner than this, so waking less delays nothing
 _IDLE_REPORT_S = 1.0
-_SAVE_EVERY_S = 30.0  # while people only walk on; arriving, stopping and leaving save at once
 
 
 class Worker(WatchedThread):
@@ -35,19 +36,18 @@ class Worker(WatchedThread):
         self._site_path, self._capture, self._disk = site_path, capture, disk
         self._pipeline, self._maps = Pipeline(site, fits_maps=False), maps
         self._changes: queue.SimpleQueue[tuple[Site, Locator]] = queue.SimpleQueue()
+        self.commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
+        self._people = PeopleKeeper(self._pipeline.tracker, disk, state_path(site, site_path))
         self._use(site)
         self._drops, self._t = 0, 0.0
         self._latency_s: float | None = None
-        self._reported_s = self._saved_s = time.monotonic()
-        self._saved: list[tuple[int, str, set[str]]] = []
-        if (state := load_state(self._state_path)) is not None:
-            state.restore(self._pipeline.tracker, time.time())
+        self._reported_s = self._aged_s = time.monotonic()
 
     def configure(self, site: Site, locator: Locator) -> None:
         self._changes.put((site, locator))
 
     def _use(self, site: Site) -> None:
-        self._state_path = state_path(site, self._site_path)
+        self._people.path = state_path(site, self._site_path)
         self._maps.use(site, self._pipeline.guide)
         folder, max_bytes = site.record.events_dir, site.record.max_mb * 1e6
         self._store = None if folder is None else EventStore(folder, max_bytes, self._disk)
@@ -68,14 +68,40 @@ class Worker(WatchedThread):
                 self._send(self._pipeline.flush())
                 break
             self._maps.tend()
+            while not self.commands.empty():
+                command = self.commands.get()
+                command.answer.set_result(self._obey(command))
             if now_s - self._reported_s > _IDLE_REPORT_S and (
                 capture.problem or not capture.flowing
             ):
-                self._send(self._pipeline.report(max(self._t, capture.timeline.elapsed_s(now_s))))
+                self._report_idle(now_s)
         if self._store is not None:
             self._store.flush()
-        self._save()
+        self._people.save(self._origin_unix_s())
         self._maps.save()
+
+    def _report_idle(self, now_s: float) -> None:
+        """Holds run down without samples too. Before the first, `t` stays 0, so the people age."""
+        timeline = self._capture.timeline
+        if timeline.origin_s is None:
+            self._pipeline.tracker.age(now_s - self._aged_s)
+            self._aged_s = now_s
+        self._t = max(self._t, timeline.elapsed_s(now_s))
+        self._send(self._pipeline.report(self._t))
+
+    def _obey(self, command: Command) -> dict[str, Any]:
+        if command.name == "forget":
+            return {"forgotten": self._maps.forget()}
+        if command.name != "clear":
+            return {"error": "The commands are clear and forget."}
+        if command.zone is not None and command.zone not in self._pipeline.zone_names:
+            names = ", ".join(map(repr, self._pipeline.zone_names))
+            return {"error": f"No area is named {command.zone!r}. The daemon has {names}."}
+        messages = self._pipeline.clear(self._t, command.zone)
+        self._send(messages)
+        count = sum(isinstance(message, Track) for message in messages)
+        log.info("cleared", zone=command.zone, people=count)
+        return {"cleared": count}
 
     def _process(self, block: Block) -> None:
         messages = self._pipeline.process(block)
@@ -103,11 +129,7 @@ class Worker(WatchedThread):
             self.outbox.put_nowait(stamped)
         except queue.Full:
             self._drops += len(stamped)
-        people = [(p.id, p.state, p.zones) for p in self._pipeline.tracker.people]
-        moving = any(isinstance(m, Track) and m.speed for m in messages)
-        if people != self._saved or (moving and time.monotonic() - self._saved_s > _SAVE_EVERY_S):
-            self._saved = people
-            self._save()
+        self._people.tend(origin_unix_s)
 
     def _with_live_facts(self, status: Status) -> Status:
         capture = self._capture
@@ -121,9 +143,3 @@ class Worker(WatchedThread):
             detail = f"the input gives {capture.slow_pace:.0%} of its rate; check input.rate_hz"
             status = replace(status, state="degraded", detail=detail)
         return replace(status, latency=round(self._latency_s, 4))
-
-    def _save(self) -> None:
-        if self._state_path is not None:
-            self._saved_s = time.monotonic()
-            state = SavedState.of(self._pipeline.tracker, self._origin_unix_s())
-            self._disk.submit(partial(save_state, self._state_path, state))

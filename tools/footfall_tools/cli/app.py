@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from footfall_tools.cli import files, service, setup, simulation, subscribers
+from footfall_tools.cli import files, init, service, setup, simulation, subscribers
 
 app = typer.Typer(
     help="Tells where people walk from the vibration of the floor.",
@@ -17,7 +17,7 @@ app = typer.Typer(
 
 _COMMANDS: dict[str, dict[Any, str]] = {
     "Set up": {
-        setup.init: "--size 3.6x5.4 --sensors 9 --output hall.toml",
+        init.init: "--size 3.6x5.4 --sensors 9 --door 1.2,0 --output hall.toml",
         setup.layout: "--config hall.toml --propose 9 --output layout.png",
         setup.devices: "",
         service.check: "--config hall.toml",
@@ -28,6 +28,7 @@ _COMMANDS: dict[str, dict[Any, str]] = {
     },
     "Run": {
         service.run: "--config hall.toml",
+        service.clear: "--config hall.toml sofa",
         subscribers.listen: "tcp://127.0.0.1:5577 --json",
         subscribers.view: "--config hall.toml",
         subscribers.mqtt: "--config hall.toml",

@@ -18,8 +18,6 @@ from footfall_tools.cli.options import (
 )
 from footfall_tools.output import warn
 
-_UNIT_SITES, _UNIT_STATES = Path("/etc/footfall"), Path("/var/lib/footfall")
-
 
 def run(
     config: Config, method: Method = None, calibration: CalibrationFile = None, speed: Speed = None
@@ -42,47 +40,78 @@ def run(
 
 def check(config: Config) -> None:
     """Check a site file, and the files that it names."""
+    from footfall.home import Home
     from footfall.locate.locator import Locator
     from footfall.service.inputs import make_driver
     from footfall.service.publisher import read_keys
 
-    site = site_from(config)
+    warnings: list[str] = []
+    site = site_from(config, say=warnings.append)
+    for warning in warnings:
+        warn(warning)
     regions = Locator(site).regions
     read_keys(site.publish)
     make_driver(site)
     if site.input.command and not shutil.which(site.input.command[0]):
         warn(f"input.command: {site.input.command[0]} is not installed here. Check its name.")
+    verdict = "can be used, but see the warnings above" if warnings else "is in order"
     print(
-        f"{config} is in order: {len(site.sensors)} sensors in {site.room.polygon.area:.1f} m², "
+        f"{config} {verdict}: {len(site.sensors)} sensors in {site.room.polygon.area:.1f} m², "
         f"{len(regions)} regions, {len(site.zones)} zones.\n"
         f"Input by {site.input.driver}, method {site.locate.method}, "
         f"published on {site.publish.endpoint}"
     )
     if site.locate.calibration is not None:
         print(f"Calibrated by {site.locate.calibration}")
-    if not site.zones_of("door"):
-        print(f"With no door zone, people who leave are counted for {site.people.hold_s:g} s more.")
+    home = Home(site)
+    for door in home.inner_doors:
+        first, second = (repr(name) if name else "the rest" for name in door.sides or ())
+        print(f"Door {door.name!r} joins {first} and {second}.")
+    for door in home.exits:
+        print(f"Door {door.name!r} is a way out.")
+    if not home.exits:
+        print(
+            f"With no way out drawn, those who leave are counted for {site.people.hold_s:g} s more."
+        )
+
+
+def clear(
+    config: Config,
+    zone: Annotated[str | None, typer.Argument(help="An area's name. Without it, all.")] = None,
+) -> None:
+    """Tell the running daemon that nobody is there."""
+    from footfall.service.control import send_command
+
+    if not config.is_file():
+        raise UsageError(f"{config} is not a file. Name the site file that the daemon runs from.")
+    count = send_command(config, "clear", zone)["cleared"]
+    who = {0: "Nobody was counted", 1: "Cleared 1 person"}.get(count, f"Cleared {count} people")
+    print(f"{who}." if zone is None else f"{who} in {zone}.")
 
 
 def forget(config: Config) -> None:
     """Make the daemon forget the map that it has learnt, and start afresh."""
-    from footfall.service.map_file import MAP_NAME, forget_request, map_path
+    from footfall.service.control import NotRunningError, send_command
+    from footfall.service.map_file import MAP_NAME, map_path
+    from footfall.service.state_file import UNIT_SITES, UNIT_STATES
 
     site = site_from(config)
     path = map_path(site, config)
-    if path and site.locate.map_file is None and config.resolve().parent == _UNIT_SITES:
-        path = _UNIT_STATES / config.stem / MAP_NAME
+    if path and site.locate.map_file is None and config.absolute().parent == UNIT_SITES:
+        path = UNIT_STATES / config.stem / MAP_NAME
     if path is None:
         print("A replay keeps no map, so there is nothing to forget.")
         return
     try:
-        if not path.is_relative_to(_UNIT_STATES):  # systemd makes that folder, for its own user
-            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        forget_request(path).touch()
-        path.unlink(missing_ok=True)
+        is_done = send_command(config, "forget")["forgotten"]
+    except NotRunningError:
+        is_done = False
+    try:
+        if not is_done:
+            path.unlink(missing_ok=True)
     except PermissionError as error:
         raise UsageError(f"{path} belongs to the daemon. Run this with sudo.") from error
-    print(f"Forgot {path}. A running daemon starts afresh within seconds.")
+    print(f"Forgot {path}. The daemon learns afresh.")
     if site.locate.calibration is not None:
         print(f"It starts from {site.locate.calibration}. Remove that too, to start from nothing.")
 

@@ -1,8 +1,6 @@
 """Commands for the first hour."""
 
 import os
-import re
-import sys
 from contextlib import closing
 from itertools import takewhile
 from pathlib import Path
@@ -15,13 +13,11 @@ from footfall_drivers.limits import MAX_SENSORS, MIN_SENSORS
 from footfall_drivers.options import ReadOptions
 from footfall_tools.cli.options import (
     Config,
-    Force,
     OptionalConfig,
     Truth,
     check_output,
     finite,
     reads_files,
-    refuse_overwrite,
     site_from,
 )
 from footfall_tools.output import print_table
@@ -30,43 +26,7 @@ OptionalFiles = Annotated[
     list[Path] | None,
     typer.Argument(metavar="[FILE...]", help="Without one, the live input is used."),
 ]
-_SIZE = re.compile(r"\s*(\d+(?:[.,]\d+)?)\s*m?\s*[x×* ]\s*(\d+(?:[.,]\d+)?)\s*m?\s*", re.I)
 _LONGEST_EXAMINED_S = 120
-
-
-def init(
-    output: Annotated[Path, typer.Option("--output", "-o", help="The site file to write.")] = Path(
-        "site.toml"
-    ),
-    size: Annotated[str | None, typer.Option(help="The room in metres, like 3.6x5.4.")] = None,
-    sensors: Annotated[int | None, typer.Option(help="How many there are, 3 to 32.")] = None,
-    force: Force = False,
-) -> None:
-    """Write a commented site file. It asks for what the flags leave out."""
-    from pydantic import ValidationError
-
-    from footfall_tools.setup.site_text import starter_site
-
-    check_output(output)
-    if output.exists() and not force and sys.stdin.isatty():
-        force = typer.confirm(f"{output} exists. Overwrite it?")
-    refuse_overwrite(output, force=force)
-    try:
-        size = size or typer.prompt("Room size in metres, like 3.6 x 5.4")
-        count = typer.prompt("Number of sensors", 9, type=int) if sensors is None else sensors
-    except typer.Abort:
-        raise UsageError("No answer was given. Use --size and --sensors instead.") from None
-    if (found := _SIZE.fullmatch(size or "")) is None:
-        raise UsageError(f"{size!r} is not a room size. Write it in metres, like 3.6x5.4.")
-    width_m, length_m = (float(text.replace(",", ".")) for text in found.groups())
-    if not MIN_SENSORS <= count <= MAX_SENSORS:
-        raise UsageError(f"The limit is {MIN_SENSORS} to {MAX_SENSORS} sensors, not {count}.")
-    try:
-        output.write_text(starter_site((width_m, length_m), count))
-    except ValidationError as error:
-        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise UsageError(f"That room will not do: {problem}.") from None
-    print(f"Wrote {output}. Put in the sensors' real places, then run: footfall devices")
 
 
 def devices() -> None:

@@ -26,6 +26,9 @@ class FloorName(StrEnum):
 
 def demo(
     view: Annotated[bool, typer.Option("--view", help="Two people, on a live floor plan.")] = False,
+    home: Annotated[
+        bool, typer.Option("--home", help="An evening in a flat of three rooms.")
+    ] = False,
     seconds: Annotated[
         float | None, typer.Option(min=3, max=600, callback=finite, help="10, or 60 with --view.")
     ] = None,
@@ -34,7 +37,7 @@ def demo(
     """Play a simulated walk through the real daemon and socket."""
     from footfall_tools.demo import run_demo
 
-    run_demo(seconds or (60 if view else 10), port if view else None)
+    run_demo(seconds, port if view else None, home=home)
 
 
 def simulate(

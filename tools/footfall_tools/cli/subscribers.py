@@ -77,7 +77,7 @@ def mqtt(
     configure_logging()
     site = site_from(config)
     with _subscriber(site, endpoint, server_key, client_key) as subscriber:
-        Bridge(site).run(subscriber, signals)
+        Bridge(site, config).run(subscriber, signals)
 
 
 def _subscriber(

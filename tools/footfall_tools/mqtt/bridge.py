@@ -3,29 +3,44 @@
 import json
 import random
 import time
+from pathlib import Path
 
 from footfall.client import Subscriber
 from footfall.config import Site
 from footfall.messages import Message, Status, Track, Zone
+from footfall.service.control import send_command
+from footfall.service.logs import Throttle
 from footfall.service.signals import Signals
-from footfall_tools.mqtt.connection import Connection
-from footfall_tools.mqtt.topics import Topics
+from footfall_drivers.errors import FootfallError
+from footfall_tools.mqtt.connection import Connection, News
+from footfall_tools.mqtt.entities import Entities
+from footfall_tools.mqtt.renaming import FormerNames
+from footfall_tools.mqtt.topics import Topics, slug
 
 _SILENT_S = 4.0
 _WORKING = ("running", "degraded")
+_UNSUBSCRIBES_S = 2.0  # Home Assistant logs an error for an empty state that it still listens to
 
 
 class Bridge:
-    def __init__(self, site: Site) -> None:
-        self._topics = topics = Topics(site.name, site.mqtt.discovery_prefix)
-        self._coordinates = site.mqtt.coordinates
-        filters = [topics.birth, *topics.owned]
-        self._link = Connection(site.mqtt, topics.node, topics.availability, filters)
+    def __init__(self, site: Site, site_path: Path) -> None:
+        self._site, self._site_path, self._throttle = site, site_path, Throttle()
+        self._topics = topics = Topics(slug(site.name), site.mqtt.discovery_prefix)
+        self._former = FormerNames(site, site_path)
+        filters = [topics.birth, *topics.owned, *self._former.filters]
+        self._link = Connection(
+            site.mqtt, topics.node, topics.availability, filters, self._throttle
+        )
+        # A connection has one will, and there are two topics that must tell of the bridge's death.
+        self._pulse = Connection(
+            site.mqtt, f"{topics.node}--bridge", topics.bridge, [], self._throttle
+        )
         self._status: Status | None = None
         self._zones: dict[str, Zone] = {}
-        self._heard_s = 0.0
+        self._heard_s = time.monotonic()
         self._sent: dict[str, str] = {}
         self._left_over: set[str] = set()  # retained from before; the broker is the memory
+        self._doomed: dict[str, float] = {}  # states of removed entities, and when to empty them
         self._resend_s: float | None = None
         self._tracks: dict[int, str] = {}
 
@@ -39,8 +54,12 @@ class Bridge:
                     self._synchronize()
         finally:
             self._link.close()
+            self._pulse.close()
 
     def _take_news(self) -> bool:
+        while not self._pulse.news.empty():
+            self._pulse.news.get()
+            self._pulse.publish(self._topics.bridge, "online")
         while not self._link.news.empty():
             news = self._link.news.get()
             if news.kind == "connected":
@@ -49,12 +68,33 @@ class Bridge:
                 if news.payload == b"online":  # Home Assistant asks that not all answer at once
                     self._resend_s = time.monotonic() + random.uniform(0.1, 1)
             elif news.kind == "retained":
-                self._left_over.add(news.topic)
+                self._take_retained(news)
+            elif news.payload == b"PRESS":
+                self._press(news.topic)
         if self._resend_s is None or time.monotonic() < self._resend_s:
             return False
         self._left_over |= set(self._sent)
         self._sent, self._resend_s = {}, None
         return True
+
+    def _take_retained(self, news: News) -> None:
+        if not self._former.is_note(news.topic):
+            self._left_over.add(news.topic)
+        elif (name := self._former.note(news.topic, news.payload)) not in (
+            None,
+            slug(self._site.name),
+        ):
+            old = Topics(str(name), self._site.mqtt.discovery_prefix)
+            self._left_over |= {old.availability, old.bridge, old.origin}
+            self._link.subscribe([*old.owned, f"{old.base}/status/#"])
+
+    def _press(self, topic: str) -> None:
+        for name in self._zones:
+            if topic == self._topics.clear(name):
+                try:
+                    send_command(self._site_path, "clear", name)
+                except FootfallError as error:
+                    self._throttle.say("clear", "error", "cannot clear", cause=str(error))
 
     def _take(self, message: Message) -> bool:
         """Returns whether the retained topics may have to change."""
@@ -66,7 +106,7 @@ class Bridge:
             self._status = message
             self._zones = {name: self._zones[name] for name in message.zones if name in self._zones}
             return True
-        if isinstance(message, Track) and self._coordinates:
+        if isinstance(message, Track) and self._site.mqtt.coordinates:
             text = json.dumps({name: getattr(message, name) for name in ("id", "state", "x", "y")})
             if self._tracks.pop(message.id, None) != text:
                 self._link.publish(f"{self._topics.base}/track", text, retain=False)
@@ -75,19 +115,33 @@ class Bridge:
         return False
 
     def _synchronize(self) -> None:
-        status, wanted, online = self._status, {}, False
+        status, now_s = self._status, time.monotonic()
+        is_silent = now_s - self._heard_s > _SILENT_S
         complete = status is not None and set(status.zones) <= set(self._zones)
-        if status is not None and complete:
-            wanted = self._topics.retained(status, [self._zones[name] for name in status.zones])
-        if status is not None:
-            online = status.state in _WORKING and time.monotonic() - self._heard_s < _SILENT_S
-        wanted[self._topics.availability] = "online" if online else "offline"
+        entities = Entities(self._topics, self._site.name)
+        for name in status.zones if status and complete else ():
+            entities.add_zone(self._zones[name])
+        if status or is_silent:
+            entities.add_health(status, is_silent=is_silent)
+        online = status is not None and status.state in _WORKING and not is_silent
+        wanted = entities.retained | {
+            self._topics.origin: self._former.origin,
+            self._topics.availability: "online" if online else "offline",
+        }
         if complete:
-            for topic in (self._left_over | set(self._sent)) - set(wanted):
-                self._link.publish(topic, "")
-                self._sent.pop(topic, None)
-            self._left_over.clear()
+            self._remove_all_but(wanted, now_s)
         for topic, payload in wanted.items():
             if self._sent.get(topic) != payload:
                 self._link.publish(topic, payload)
                 self._sent[topic] = payload
+
+    def _remove_all_but(self, wanted: dict[str, str], now_s: float) -> None:
+        for topic in (self._left_over | set(self._sent)) - set(wanted):
+            self._sent.pop(topic, None)
+            self._doomed[topic] = now_s + (0 if self._topics.is_config(topic) else _UNSUBSCRIBES_S)
+        self._left_over.clear()
+        for topic, due_s in list(self._doomed.items()):
+            if topic in wanted or due_s <= now_s:
+                del self._doomed[topic]
+                if topic not in wanted:
+                    self._link.publish(topic, "")

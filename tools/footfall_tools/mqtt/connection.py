@@ -23,9 +23,16 @@ class News:
 
 
 class Connection:
-    def __init__(self, settings: Mqtt, client_id: str, will_topic: str, filters: list[str]) -> None:
+    def __init__(
+        self,
+        settings: Mqtt,
+        client_id: str,
+        will_topic: str,
+        filters: list[str],
+        throttle: Throttle,
+    ) -> None:
         self.news: queue.SimpleQueue[News] = queue.SimpleQueue()
-        self._will_topic, self._filters, self._throttle = will_topic, filters, Throttle()
+        self._will_topic, self._filters, self._throttle = will_topic, filters, throttle
         self._client = client = Client(CallbackAPIVersion.VERSION2, client_id)
         if settings.username is not None:
             password = read_password(settings.password_file) if settings.password_file else None
@@ -51,6 +58,11 @@ class Connection:
         """Nothing is queued while the broker is away. All is sent again when it returns."""
         self._client.publish(topic, payload, retain=retain)
 
+    def subscribe(self, filters: list[str]) -> None:
+        """Until the link is next lost."""
+        if filters:
+            self._client.subscribe([(topic, 0) for topic in filters])
+
     def close(self) -> None:
         if self._client.is_connected():  # a clean disconnect does not fire the will
             sent = self._client.publish(self._will_topic, "offline", qos=1, retain=True)
@@ -58,14 +70,16 @@ class Connection:
                 sent.wait_for_publish(1)
         self._client.disconnect()
 
-    def _on_connect(self, client: Client, _data: Any, _flags: Any, reason: Any, _more: Any) -> None:
+    def _on_connect(
+        self, _client: Client, _data: Any, _flags: Any, reason: Any, _more: Any
+    ) -> None:
         if reason.is_failure:
             text = "the broker refused; check mqtt.username and mqtt.password_file"
             self._throttle.say("refused", "error", text, cause=str(reason))
             return
         self._throttle.say("connected", "info", "connected", broker=self._broker)
         self.news.put(News("connected"))
-        client.subscribe([(topic, 0) for topic in self._filters])
+        self.subscribe(self._filters)
 
     def _on_failure(self, _client: Client, _data: Any) -> None:
         text = "cannot reach the broker; retrying. Check mqtt.host, port, tls and ca_file"

@@ -9,6 +9,7 @@ import numpy as np
 from footfall.arrays import Floats
 from footfall.config import Site
 from footfall.detect.impact import Impact
+from footfall.home import Home
 from footfall.locate.calibrate import Outcome
 from footfall.locate.wiring import Wiring, flipped_axis
 from footfall.map.atlas import Atlas
@@ -50,7 +51,9 @@ def _impacts(site: Site, files: list[Path], options: ReadOptions, expected: int)
     if len(files) == 1 and _is_arrivals(files[0], expected):
         return list(tabled_impacts(site, files[0], options))
     blocks = recorded_blocks(open_for(site, files, options))
-    return list(impacts_in(blocks, site.channels, with_features=True))
+    return list(
+        impacts_in(blocks, site.channels, with_features=True, rooms=Home(site).sensor_rooms)
+    )
 
 
 def _is_arrivals(path: Path, expected: int) -> bool:

@@ -74,8 +74,8 @@ def _walk_about(site: Site, listener: SeriesListener, say: Say) -> Floats:
             continue
         guide.learn(impact, answer)
         guide.mapper.fit_if_due(guide.plan)
-        if guide.watch.cause:
-            raise DataError(f"Stopped, as {MISFIT}: {guide.watch.cause}.")
+        if guide.misfit:
+            raise DataError(f"Stopped, as {MISFIT}: {guide.misfit}.")
         walked_m.append(answer.best.position_m)
         if len(walked_m) % _TELL_EVERY == 0:
             known = guide.mapper.known_share or 0.0

@@ -13,6 +13,7 @@ from footfall.detect.impact import Impact
 from footfall.detect.noise import SURE_RISE_DB
 from footfall.detect.rejection import Reason, Rejected
 from footfall.detect.waiting import Verdict
+from footfall.home import Home
 from footfall.locate.survey import Survey
 from footfall.pipeline import select_channels
 from footfall_drivers.block import Block
@@ -41,8 +42,10 @@ class SeriesListener:
         still counts in its series, so that the next sensor's are not taken for it.
         """
         self._site, self._blocks, self._for_tapping = site, blocks, for_tapping
-        agreeing = 1 if for_tapping else None
-        self._detector = Detector(len(site.sensors), with_features=True, agreeing=agreeing)
+        agreeing, rooms = (1, None) if for_tapping else (None, Home(site).sensor_rooms)
+        self._detector = Detector(
+            len(site.sensors), with_features=True, agreeing=agreeing, rooms=rooms
+        )
         self._heard: deque[Verdict] = deque()
         self._previous_spot: Knock | None = None
         self._t, self._knocked_t = 0.0, -np.inf
@@ -75,7 +78,7 @@ class SeriesListener:
                 yield self._note(verdict)
 
     def _note(self, impact: Impact) -> Impact:
-        self.impacts.append(impact.without_delays(self._site.delays_s))
+        self.impacts.append(impact.measured().without_delays(self._site.delays_s))
         return self.impacts[-1]
 
     def _next(self, deadline_s: float) -> Verdict | None:

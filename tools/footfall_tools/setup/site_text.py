@@ -1,9 +1,14 @@
 """Writes site files."""
 
+import json
+
+import shapely
+
 from footfall.arrays import Floats
 from footfall.config import Room
 from footfall.messages import DEFAULT_ENDPOINT
 from footfall_tools.setup.placement import regular_grid
+from footfall_tools.setup.sketch import Sketch
 
 PAPER_ROOM_M = (3.6, 5.4)
 _OPTIONS = f"""
@@ -14,17 +19,20 @@ driver = "audio"
 
 [publish]
 endpoint = "{DEFAULT_ENDPOINT}"
-
+"""
+_DOOR_EXAMPLE = """
 # Draw each doorway, or people who leave are assumed to be sitting down for two hours.
 # [[zones]]
 # name = "door"
 # kind = "door"
 # outline_m = [[0.5, 0.0], [1.4, 0.0], [1.4, 0.3], [0.5, 0.3]]
-
-# An area has an occupancy of its own. kind = "ignore" hides a washing machine.
+"""
+_AREA_EXAMPLE = """
+# An area has an occupancy of its own. Someone who stops in it is counted for hold_s.
 # [[zones]]
 # name = "desk"
 # outline_m = [[0.0, 1.0], [1.5, 1.0], [1.5, 2.5], [0.0, 2.5]]
+# hold_s = 7200
 """
 
 
@@ -35,14 +43,53 @@ def sensor_tables(sensors_m: Floats) -> str:
     )
 
 
-def room_and_sensors(size_m: tuple[float, float], count: int) -> str:
+def zone_table(name: str, kind: str, outline: shapely.Polygon) -> str:
     return (
-        "# Lengths are in metres, from one corner of the room: x along a wall, y away from it.\n"
-        f"version = 1\n\n[room]\nsize_m = [{size_m[0]:g}, {size_m[1]:g}]\n\n"
-        "# Fix each sensor here, or write down where it really is. The first input is channel 0."
-        + sensor_tables(regular_grid(Room(size_m=size_m).polygon, count))
+        f'\n[[zones]]\nname = {_quoted(name)}\nkind = "{kind}"\noutline_m = {_corners(outline)}\n'
     )
 
 
-def starter_site(size_m: tuple[float, float], count: int) -> str:
-    return room_and_sensors(size_m, count) + _OPTIONS
+def room_and_sensors(size_m: tuple[float, float], count: int) -> str:
+    polygon = Room(size_m=size_m).polygon
+    return _opening("", polygon, regular_grid(polygon, count))
+
+
+def sketched_site(name: str, sketch: Sketch, count: int, doors: list[str]) -> str:
+    """The room, sensors and zones. `doors` are places, as the user writes them."""
+    Room.model_validate({"outline_m": sketch.outline.exterior.coords[:-1]})  # before the dear part
+    text = _opening(f"name = {_quoted(name)}\n", sketch.outline, sketch.sensors_m(count))
+    text += "".join(zone_table(room, "area", outline) for room, outline in sketch.rooms.items())
+    taken = set(sketch.rooms)
+    for place in doors:
+        zone, is_outer = sketch.door_at(place)
+        plain = "door" if is_outer else "inner door"
+        names = (plain, *(f"{plain} {number}" for number in range(2, len(taken) + 3)))
+        taken.add(door := next(each for each in names if each not in taken))
+        text += zone_table(door, "door", zone)
+    return text
+
+
+def starter_site(name: str, sketch: Sketch, count: int, doors: list[str]) -> str:
+    examples = _DOOR_EXAMPLE * (not doors) + _AREA_EXAMPLE
+    return sketched_site(name, sketch, count, doors) + examples + _OPTIONS
+
+
+def _opening(name_line: str, outline: shapely.Polygon, sensors_m: Floats) -> str:
+    _, _, right, top = outline.bounds
+    shape = f"outline_m = {_corners(outline)}"
+    if outline.symmetric_difference(shapely.box(0, 0, right, top)).area < 1e-6:
+        shape = f"size_m = [{right:g}, {top:g}]"
+    return (
+        "# Lengths are in metres, from one corner of the room: x along a wall, y away from it.\n"
+        f"version = 1\n{name_line}\n[room]\n{shape}\n\n"
+        "# Fix each sensor here, or write down where it really is. The first input is channel 0."
+        + sensor_tables(sensors_m)
+    )
+
+
+def _corners(outline: shapely.Polygon) -> str:
+    return json.dumps((shapely.get_coordinates(outline.exterior)[:-1].round(3) + 0.0).tolist())
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,16 +1,18 @@
 """What sensors on the simulated plate would record."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import shapely
 import soundfile
 from scipy import signal
 
 from footfall.arrays import Floats
 from footfall.config import Site
+from footfall.home import Home
 from footfall_drivers.block import Block
 from footfall_tools.sim.plate import Plate, Spectrum
 from footfall_tools.sim.ringing import RingingFloor
@@ -18,6 +20,7 @@ from footfall_tools.sim.walks import Footfall
 
 _TOP_HZ = 2500.0
 _TOE_SOFTNESS = 1.4
+_LEAK = 0.03  # 30 dB, from one screed to another by the slab below
 _TYPICAL_PEAK = 0.03  # of full scale
 _LARGEST_WAV_BYTES = 4e9
 
@@ -31,6 +34,8 @@ class Conditions:
     heel_s: float = 0.0007
     """The time constant of the heel's force. Socks give about 0.003."""
     seed: int = 0
+    has_screeds: bool = False
+    """Each room of a home has a floor of its own, and hears the others faintly."""
 
 
 def simulate(
@@ -41,14 +46,16 @@ def simulate(
     rng = np.random.default_rng(conditions.seed)
     gains = rng.uniform(0.7, 1.4, sensors) * rng.choice([-1, 1], sensors)
     centre = site.room.polygon.representative_point()
-    typical = np.median(np.abs(_wave(site, Footfall(0, centre.x, centre.y), conditions)).max(0))
+    floor_of = _Floor(site, conditions)
+    usual = _wave(floor_of.slab, Footfall(0, centre.x, centre.y), site, conditions)
+    typical = np.median(np.abs(usual).max(0))
     noise = _noise(sensors, rate_hz, rng)
     waiting = deque(sorted(steps, key=lambda step: step.t))
     ringing = np.zeros((rate_hz + round(conditions.plate.response_s * rate_hz), sensors))
     total = round(seconds * rate_hz)
     for first in range(0, total, rate_hz):
         while waiting and (start := round(waiting[0].t * rate_hz) - first) < rate_hz:
-            wave = _wave(site, waiting.popleft(), conditions)
+            wave = _wave(floor_of.response, waiting.popleft(), site, conditions)
             ringing[start : start + len(wave)] += wave / typical
         floor = ringing[:rate_hz] + next(noise) * 10 ** (-conditions.snr_db / 20)
         samples = np.zeros((rate_hz, site.channels_needed), np.float32)
@@ -57,20 +64,51 @@ def simulate(
         ringing = np.concatenate([ringing[rate_hz:], np.zeros((rate_hz, sensors))])
 
 
-def _wave(site: Site, step: Footfall, conditions: Conditions) -> Floats:
+class _Floor:
+    """Gives each sensor's response to a blow."""
+
+    def __init__(self, site: Site, conditions: Conditions) -> None:
+        self._plate, self._sensors_m, self._outline = (
+            conditions.plate,
+            site.sensors_m,
+            site.room.polygon,
+        )
+        home = Home(site)
+        self._screeds = [
+            (room.polygon, home.sensor_rooms == index) for index, room in enumerate(home.rooms)
+        ] * conditions.has_screeds
+
+    def slab(self, source_m: Floats, frequencies_hz: Floats) -> Spectrum:
+        bounds_m = np.array(self._outline.bounds)
+        return self._plate.at_sensors(source_m, self._sensors_m, bounds_m, frequencies_hz)
+
+    def response(self, source_m: Floats, frequencies_hz: Floats) -> Spectrum:
+        response = self.slab(source_m, frequencies_hz) * (_LEAK if self._screeds else 1)
+        for room, own in self._screeds:
+            if shapely.contains_xy(room, *source_m):
+                bounds_m = np.array(room.bounds)
+                response[own] = self._plate.at_sensors(
+                    source_m, self._sensors_m[own], bounds_m, frequencies_hz
+                )
+        return response
+
+
+def _wave(
+    response: Callable[[Floats, Floats], Spectrum],
+    step: Footfall,
+    site: Site,
+    conditions: Conditions,
+) -> Floats:
     length = round(conditions.plate.response_s * conditions.rate_hz)
     frequencies_hz = np.fft.rfftfreq(length, 1 / conditions.rate_hz)
     frequencies_hz = frequencies_hz[frequencies_hz < _TOP_HZ]
     s = 2j * np.pi * frequencies_hz
-    heel = (1 + s * conditions.heel_s) ** -3
-    toe = step.toe * np.exp(-s * step.toe_s) * (1 + s * _TOE_SOFTNESS * conditions.heel_s) ** -3
-    bounds_m, heel_m = np.array(site.room.polygon.bounds), np.array([step.x, step.y])
-
-    def response(source_m: Floats) -> Spectrum:
-        return conditions.plate.at_sensors(source_m, site.sensors_m, bounds_m, frequencies_hz)
-
-    at_heel = response(heel_m)
-    at_toe = response(heel_m + step.toe_ahead_m) if any(step.toe_ahead_m) else at_heel
+    heel_s, heel_m = step.heel_s or conditions.heel_s, np.array([step.x, step.y])
+    heel = (1 + s * heel_s) ** -3
+    toe = step.toe * np.exp(-s * step.toe_s) * (1 + s * _TOE_SOFTNESS * heel_s) ** -3
+    at_toe = at_heel = response(heel_m, frequencies_hz)
+    if any(step.toe_ahead_m):
+        at_toe = response(heel_m + step.toe_ahead_m, frequencies_hz)
     band = np.cos(np.pi / 2 * (frequencies_hz / frequencies_hz[-1]) ** 4)
     delays = np.exp(-s * site.delays_s[:, None])
     return np.fft.irfft((at_heel * heel + at_toe * toe) * step.force * band * delays, length).T

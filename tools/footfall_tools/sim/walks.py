@@ -11,6 +11,7 @@ from footfall.geometry import grid_in
 
 STRIDE_M = 0.66
 _HALF_STANCE_M = 0.07
+_UNEVEN = 0.03  # of a step's time and length; about that of a healthy adult
 Point = tuple[float, float]
 
 
@@ -25,6 +26,8 @@ class Footfall:
     """The toe slap's force, over the heel's."""
     toe_s: float = 0.09
     toe_ahead_m: Point = (0.0, 0.0)
+    heel_s: float | None = None
+    """If not that of the recording's conditions."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +40,8 @@ class Gait:
     toe_s: tuple[float, float] = (0.09, 0.09)
     foot_m: float = 0.0
     """From the heel to where the toe falls."""
+    force: float = 1.0
+    has_stick: bool = False
 
 
 GAITS = {
@@ -45,7 +50,12 @@ GAITS = {
     "bare": Gait(0.6, 0.6, 0.007, (0.2, 0.6), (0.06, 0.16), 0.15),  # swells; little over 100 Hz
     "slow": Gait(0.38, 0.85, 0.002, (0.2, 0.6), (0.15, 0.25), 0.15),
     "running": Gait(0.8, 0.3, 0.0012, (0.1, 0.4), (0.02, 0.05), 0.15),
+    "shuffle": Gait(0.22, 0.65, 0.002, (0.2, 0.5), (0.08, 0.15), 0.1, force=0.45),
+    "stick": Gait(0.4, 0.85, 0.002, (0.2, 0.5), (0.08, 0.15), 0.15, force=0.6, has_stick=True),
+    "dog": Gait(0.26, 0.18, 0.001, (0.0, 0.1), (0.01, 0.02), force=0.07),
 }
+NOBODY = -1
+"""The `walker` of a sound that is no person's step."""
 
 
 def along(
@@ -56,6 +66,48 @@ def along(
     travelled_m = np.linspace(0, path.length, round(path.length / STRIDE_M) + 1)
     spots_m = shapely.get_coordinates(shapely.line_interpolate_point(path, travelled_m))
     return [Footfall(start_s + i * period_s, x, y, walker) for i, (x, y) in enumerate(spots_m)]
+
+
+def route(
+    waypoints_m: Sequence[Point],
+    start_s: float,
+    gait: Gait,
+    rng: np.random.Generator,
+    walker: int = 0,
+) -> list[Footfall]:
+    """A walk through the waypoints, swaying and uneven as real ones are, with a stick's taps."""
+    path, sounds = shapely.LineString(waypoints_m), []
+    t, gone_m, side = start_s, 0.0, 1
+    while gone_m < path.length:
+        here, ahead = (
+            complex(*path.interpolate(at_m).coords[0]) for at_m in (gone_m, gone_m + 0.01)
+        )
+        heading = (ahead - here) / (abs(ahead - here) + 1e-12)
+        heel, toe = here + side * _HALF_STANCE_M * 1j * heading, heading * gait.foot_m
+        force, slap, toe_s = (
+            gait.force * rng.lognormal(0, 0.2),
+            rng.uniform(*gait.toe),
+            rng.uniform(*gait.toe_s),
+        )
+        if gait.has_stick and side > 0:
+            tip, tap_t = heel + (0.2 - 0.4j) * heading, max(t - rng.uniform(0.1, 0.3), 0)
+            sounds.append(Footfall(tap_t, tip.real, tip.imag, NOBODY, 0.1, 0.0, heel_s=0.0007))
+        sounds.append(
+            Footfall(
+                t,
+                heel.real,
+                heel.imag,
+                walker,
+                force,
+                slap,
+                toe_s,
+                (toe.real, toe.imag),
+                gait.heel_s,
+            )
+        )
+        t += gait.period_s * rng.normal(1, _UNEVEN)
+        gone_m, side = gone_m + gait.step_m * rng.normal(1, _UNEVEN), -side
+    return sounds
 
 
 def wander(

@@ -1,0 +1,133 @@
+"""The local socket by which the daemon takes commands. File permissions guard it.
+
+A client sends one line of JSON and gets one back. docs/deployment.md gives the commands.
+"""
+
+import json
+import os
+import queue
+import socket
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from footfall.service.logs import log
+from footfall.service.state_file import UNIT_SITES, in_state_folder
+from footfall.service.threads import WatchedThread
+from footfall_drivers.errors import UnavailableError, UsageError
+
+_NAME = "control"
+_UNIT_SOCKETS = Path("/run/footfall")
+_MOST_BYTES = 1 << 16
+_POLL_S = 1.0
+_SEND_S, _OBEY_S = 1.0, 5.0  # for a client to say its line, and for the worker to answer
+
+
+class NotRunningError(UnavailableError):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    name: str
+    zone: str | None
+    answer: Future[dict[str, Any]] = field(default_factory=Future)
+
+
+class Control(WatchedThread):
+    """The daemon runs on without it, if the socket cannot be made."""
+
+    def __init__(self, site_path: Path, commands: queue.SimpleQueue[Command]) -> None:
+        super().__init__("control")
+        self._path, self._commands = _own_path(site_path), commands
+        self._socket = socket.socket(socket.AF_UNIX)
+        try:
+            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if self._path.is_socket():
+                self._path.unlink()
+            with _short(self._path) as address:
+                self._socket.bind(address)
+            # In systemd's folder, the bridge's unit comes in by the group.
+            self._path.chmod(0o660 if os.environ.get("RUNTIME_DIRECTORY") else 0o600)
+            self._socket.listen()
+            self._socket.settimeout(_POLL_S)
+        except OSError as error:
+            self._socket.close()
+            text = "cannot take commands, so footfall clear will not work; check the folder"
+            log.warning(text, socket=str(self._path), cause=str(error))
+
+    def work(self) -> None:
+        if self._socket.fileno() < 0:
+            self.stopping.wait()
+        while not self.stopping.is_set():
+            with suppress(OSError), self._socket.accept()[0] as client:
+                client.settimeout(_SEND_S)
+                client.sendall(json.dumps(self._answer(client.recv(_MOST_BYTES))).encode() + b"\n")
+
+    def close(self) -> None:
+        self.stopping.set()
+        if self._socket.fileno() >= 0:
+            with suppress(OSError):
+                self._path.unlink()
+
+    def _answer(self, line: bytes) -> dict[str, Any]:
+        try:
+            request = json.loads(line)
+            command = Command(request["command"], request.get("zone"))
+        except (ValueError, KeyError, TypeError, RecursionError):
+            return {"error": 'Send one line of JSON, like {"command": "clear"}.'}
+        self._commands.put(command)
+        try:
+            return command.answer.result(_OBEY_S)
+        except TimeoutError:
+            return {"error": "The daemon is too busy to answer. Try again."}
+
+
+def send_command(site_path: Path, name: str, zone: str | None = None) -> dict[str, Any]:
+    """The answer of the daemon that runs from that site file."""
+    for path in _possible_paths(site_path):
+        try:
+            with socket.socket(socket.AF_UNIX) as link:
+                link.settimeout(_OBEY_S + 2 * _SEND_S)
+                with _short(path) as address:
+                    link.connect(address)
+                link.sendall(json.dumps({"command": name, "zone": zone}).encode() + b"\n")
+                with link.makefile("rb") as lines:
+                    answer: dict[str, Any] = json.loads(lines.readline(_MOST_BYTES))
+        except (FileNotFoundError, NotADirectoryError, ConnectionRefusedError):
+            continue
+        except PermissionError as error:
+            raise UnavailableError(f"{path} belongs to the daemon. Run this with sudo.") from error
+        except (OSError, ValueError) as error:
+            raise UnavailableError(f"The daemon did not answer on {path}. See its log.") from error
+        if "error" in answer:
+            raise UsageError(answer["error"])
+        return answer
+    raise NotRunningError(
+        f"No daemon is running from {site_path} on this machine, as this user. "
+        "Start it, or run this as the user that it runs as."
+    )
+
+
+def _own_path(site_path: Path) -> Path:
+    if folder := os.environ.get("RUNTIME_DIRECTORY"):
+        return Path(folder.split(":")[0]) / _NAME
+    return in_state_folder(site_path, _NAME, f".{_NAME}")
+
+
+def _possible_paths(site_path: Path) -> list[Path]:
+    is_units = site_path.absolute().parent == UNIT_SITES
+    return [_UNIT_SOCKETS / site_path.stem / _NAME] * is_units + [_own_path(site_path)]
+
+
+@contextmanager
+def _short(path: Path) -> Iterator[str]:
+    """An address for it, as a socket's may be only 107 bytes long."""
+    folder = os.open(path.parent, os.O_PATH | os.O_DIRECTORY)
+    try:
+        yield f"/proc/self/fd/{folder}/{path.name}"
+    finally:
+        os.close(folder)

@@ -1,0 +1,102 @@
+"""A site's entities in Home Assistant: their discovery, and their states."""
+
+import json
+from importlib.metadata import version
+from typing import Any
+
+from footfall.messages import Status, Zone
+from footfall_tools.mqtt.topics import Topics, slug
+
+_VERSION = version("footfall")
+_HEALTH_STATES = ["ok", "clipping", "noisy", "dead", "stuck"]
+_SILENT = "silent"
+_STATES = ["running", "degraded", "starting", "no_input", "too_few_sensors", _SILENT]
+_SILENT_DETAIL = "nothing is heard from the daemon; check that it is running"
+_UNKNOWN = "None"  # to Home Assistant
+
+
+class Entities:
+    def __init__(self, topics: Topics, site_name: str) -> None:
+        self._topics = topics
+        self._device = {
+            "identifiers": [topics.node],
+            "name": site_name,
+            "manufacturer": "footfall",
+            "model": "Floor vibration sensors",
+            "sw_version": _VERSION,
+        }
+        self._configs: dict[str, str] = {}
+        self._states: dict[str, str] = {}
+
+    @property
+    def retained(self) -> dict[str, str]:
+        """Discovery first, so that Home Assistant is listening when the states come."""
+        return self._configs | self._states
+
+    def add_zone(self, zone: Zone) -> None:
+        path, name = f"zone/{slug(zone.name)}", zone.name
+        self._add(
+            "binary_sensor",
+            f"{path}/occupancy",
+            f"{name} occupancy",
+            "ON" if zone.occupied else "OFF",
+            device_class="occupancy",
+            json_attributes_topic=self._attributes(path, basis=zone.basis),
+        )
+        self._add("sensor", f"{path}/count", f"{name} count", zone.count, state_class="measurement")
+        self._announce(
+            "button", f"{path}/clear", f"{name} clear", command_topic=self._topics.clear(name)
+        )
+
+    def add_health(self, status: Status | None, *, is_silent: bool) -> None:
+        """These tell why the others are unavailable, so they last as long as the bridge."""
+        shared = {
+            "device_class": "enum",
+            "entity_category": "diagnostic",
+            "availability_topic": self._topics.bridge,
+        }
+        state, detail = _SILENT, _SILENT_DETAIL
+        if status is not None and not is_silent:
+            state, detail = status.state, status.detail
+        attributes = self._attributes("status", detail=detail)
+        self._add(
+            "sensor",
+            "status",
+            "Status",
+            state,
+            options=_STATES,
+            json_attributes_topic=attributes,
+            **shared,
+        )
+        for sensor in status.sensors if status else ():
+            self._add(
+                "sensor",
+                f"sensor/{sensor['channel']}/health",
+                f"Channel {sensor['channel']} health",
+                _UNKNOWN if is_silent else sensor["health"],
+                options=_HEALTH_STATES,
+                **shared,
+            )
+
+    def _attributes(self, path: str, **values: object) -> str:
+        topic = f"{self._topics.base}/{path}/attributes"
+        self._states[topic] = json.dumps(values)
+        return topic
+
+    def _add(self, component: str, path: str, name: str, state: object, **settings: Any) -> None:
+        topic = f"{self._topics.base}/{path}"
+        self._states[topic] = str(state)
+        self._announce(component, path, name, state_topic=topic, **settings)
+
+    def _announce(self, component: str, path: str, name: str, **settings: Any) -> None:
+        key = path.replace("/", "-")
+        self._configs[self._topics.config(component, key)] = json.dumps(
+            {
+                "name": name,
+                "unique_id": f"{self._topics.node}--{key}",
+                "availability_topic": self._topics.availability,
+                "device": self._device,
+                "origin": {"name": "footfall", "sw_version": _VERSION},
+                **settings,
+            }
+        )
