@@ -22,6 +22,7 @@ bench: $(VENV)/.has-bench
 
 accuracy: $(VENV)/.has-all
 	$(MEASURE) bench/accuracy.py
+	$(MEASURE) bench/occupancy.py
 
 figures: $(VENV)/.has-all
 	$(MEASURE) bench/figures.py

@@ -84,7 +84,12 @@ def test_picks_follow_the_delays_and_pass_over_a_stray_peak():
     samples = hiss(len(T), 4) + np.stack([ring(1 + delay_s) for delay_s in delays_s], 1)
     samples[round(0.985 * RATE), 3] += 25
     hearing, (onset,) = hear(samples)
-    picks = pick(hearing.source, hearing.index(onset.frame), crowded=False)
+    picks = pick(
+        hearing.source,
+        hearing.index(onset.frame),
+        np.ones(hearing.source.channels, bool),
+        crowded=False,
+    )
     assert hearing.time(picks.index) - 1 == pytest.approx(delays_s, abs=4e-4)
 
 

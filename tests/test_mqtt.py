@@ -16,6 +16,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from footfall_tools.mqtt.topics import slug
 from rigs.processes import FOOTFALL, Running, free_port, wait_until
+from rigs.scenes import NO_INPUT, seat_two
 
 NAME = "<b>Küche/#+"
 ZONE = f'[[zones]]\nname = "{NAME}"\noutline_m = [[0, 0], [3.6, 0], [3.6, 5.4], [0, 5.4]]\n'
@@ -28,7 +29,7 @@ class Rig:
     def __init__(self, folder, stack):
         self.folder, self.stack, self.port = folder, stack, free_port()
         self.table = f"[mqtt]\nport = {self.port}\n"
-        self.latest, self.history = {}, []
+        self.latest, self.history, self.emptied_s = {}, [], {}
 
     def start_broker(self, more=""):
         settings = f"user {getpass.getuser()}\nper_listener_settings true\n"
@@ -46,11 +47,14 @@ class Rig:
 
     def note(self, _client, _data, message):
         self.history.append(message.topic)
+        if not message.payload:
+            self.emptied_s[message.topic] = time.monotonic()
         latest = self.latest | {message.topic: message.payload.decode()}
         self.latest = {topic: payload for topic, payload in latest.items() if payload}
 
     def run(self, name, command):
-        return self.stack.enter_context(Running(self.folder / f"{name}.log", command))
+        env = os.environ | {"STATE_DIRECTORY": str(self.folder)}
+        return self.stack.enter_context(Running(self.folder / f"{name}.log", command, env=env))
 
     def start_bridge(self, site="hall"):
         return self.run(f"{site}-bridge", [*FOOTFALL, "mqtt", "-c", f"{self.folder}/{site}.toml"])
@@ -77,7 +81,7 @@ def test_discovery_state_and_resending(rig, start, live_input):
     rig.start_bridge()
     rig.wait_for(AVAILABILITY, "online")
     entities = rig.entities()
-    assert len({config["unique_id"] for config in entities.values()}) == 2 * 2 + 9
+    assert len({config["unique_id"] for config in entities.values()}) == 2 * 3 + 9 + 1
     occupancy = entities["hall", f"{NAME} occupancy"]
     assert occupancy["device_class"] == "occupancy"
     rig.wait_for(occupancy["state_topic"], "ON")
@@ -116,7 +120,7 @@ def test_deleted_zones_go_and_another_rooms_stay(rig, tmp_path, start, live_inpu
     daemon, path = start(live_input + rig.table + ZONE + desk), tmp_path / "hall.toml"
     shutil.copy(path, tmp_path / "attic.toml")
     bridge, attic = rig.start_bridge(), rig.start_bridge("attic")
-    wait_until(lambda: len(rig.entities()) == 2 * 15)
+    wait_until(lambda: len(rig.entities()) == 2 * 19)
     attic.process.kill()
 
     def delete(zone):
@@ -124,15 +128,64 @@ def test_deleted_zones_go_and_another_rooms_stay(rig, tmp_path, start, live_inpu
         daemon.process.send_signal(signal.SIGHUP)
 
     delete(desk)
-    wait_until(lambda: len(rig.entities()) == 15 + 13)
+    wait_until(lambda: len(rig.entities()) == 19 + 16)
+    attributes = "footfall/hall/zone/desk/attributes"
+    config = "homeassistant/binary_sensor/footfall-hall/zone-desk-occupancy/config"
+    wait_until(lambda: attributes in rig.emptied_s)
+    assert rig.emptied_s[attributes] > rig.emptied_s[config] + 1
     bridge.process.kill()
     delete(ZONE)
     rig.start_bridge()
-    wait_until(lambda: len(rig.entities()) == 15 + 11)
+    wait_until(lambda: len(rig.entities()) == 19 + 13)
     wait_until(
         lambda: not [topic for topic in rig.latest if re.match("footfall/hall/zone/[^r]", topic)]
     )
     assert ("attic", "desk count") in rig.entities()
+
+
+def test_health_says_why_and_a_button_clears(rig, tmp_path, start):
+    rig.start_broker()
+    seat_two(tmp_path)
+    daemon = start(NO_INPUT + rig.table)
+    rig.watcher.publish("footfall/hall/zone/room/clear", "PRESS", retain=True)
+    bridge = rig.start_bridge()
+    rig.wait_for("footfall/hall/status", "no_input")
+    rig.wait_for("footfall/hall/bridge", "online")
+    entities = rig.entities()
+    status, health = entities["hall", "Status"], entities["hall", "Channel 0 health"]
+    assert status["availability_topic"] == health["availability_topic"] == "footfall/hall/bridge"
+    assert status["device"]["model"] and status["device"]["sw_version"]
+    assert "false" in json.loads(rig.latest[status["json_attributes_topic"]])["detail"]
+    assert rig.latest[AVAILABILITY] == "offline"
+
+    assert rig.latest["footfall/hall/zone/room/count"] == "2"  # an old press is not obeyed
+    rig.watcher.publish(entities["hall", "room clear"]["command_topic"], "PRESS")
+    rig.wait_for("footfall/hall/zone/room/count", "0")
+
+    daemon.process.kill()
+    rig.wait_for("footfall/hall/status", "silent")
+    rig.wait_for(health["state_topic"], "None")
+    bridge.process.kill()
+    rig.wait_for("footfall/hall/bridge", "offline")
+
+
+def test_renaming_a_site_or_its_file_leaves_no_orphans(rig, tmp_path, start):
+    rig.start_broker()
+    start(NO_INPUT + rig.table)
+    path = tmp_path / "hall.toml"
+
+    def announces_only(name, stem):
+        bridge = rig.start_bridge(stem)
+        rig.wait_for(f"footfall/{name}/status", "no_input")
+        wait_until(lambda: all(name in topic for topic in rig.latest))
+        bridge.process.kill()
+        rig.wait_for(f"footfall/{name}/bridge", "offline")
+
+    announces_only("hall", "hall")
+    path = path.rename(tmp_path / "porch.toml")
+    announces_only("porch", "porch")
+    path.write_text('name = "lobby"\n' + path.read_text())
+    announces_only("lobby", "porch")
 
 
 def test_tls_a_password_file_and_coordinates(rig, needs, tmp_path, start, live_input):

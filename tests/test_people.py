@@ -102,7 +102,7 @@ def test_an_id_lasts_while_another_walker_hides_its_steps(flat):
 def test_a_broken_track_leaves_no_ghost(flat):
     walk = along([(0.5, 4), (3, 4)], 1) + along([(3, 1.5), (5.5, 3.5)], 3.9)
     messages = live_through(flat, walk, 12)
-    assert {step.track for step in steps_of(messages)} == {1, 2}
+    assert {step.track for step in steps_of(messages)} == {1}
     assert counts(messages) == [0, 1]
 
 

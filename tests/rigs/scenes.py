@@ -1,5 +1,6 @@
 """Sites and simulated samples."""
 
+import time
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 from footfall.arrays import Floats
 from footfall.config import Site
 from footfall.messages import Message, Step, Zone
+from footfall.people.state import SavedPerson, SavedState
 from footfall.site_file import load_site
 from footfall_drivers.block import Block
 from footfall_tools.scoring import Score, score
@@ -17,6 +19,8 @@ from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.walks import Footfall
 from footfall_tools.sources import replayed
 from rigs.processes import free_port
+
+NO_INPUT = '[input]\ndriver="pipe"\ncommand=["false"]\nrate_hz=8000\nchannels=9\nformat="f32le"\n'
 
 
 def write_site(
@@ -62,3 +66,12 @@ def counts(messages: Iterable[Message], name: str = "room") -> list[int]:
     """A zone's counts, without the repeats."""
     told = (m.count for m in messages if isinstance(m, Zone) and m.name == name)
     return [count for count, _ in groupby(told)]
+
+
+def seat_two(folder: Path) -> None:
+    """Saves two people, at (1, 1) and (3, 4), for a daemon to start with."""
+    people = [
+        SavedPerson(id=number, position_m=place_m, walked_unix_s=time.time(), zones=[])
+        for number, place_m in enumerate([(1.0, 1.0), (3.0, 4.0)], 1)
+    ]
+    (folder / "people.json").write_text(SavedState(next_id=3, people=people).model_dump_json())

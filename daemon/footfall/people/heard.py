@@ -1,7 +1,7 @@
 """A step, with what the tracker needs to know of it, and how far it suits a given maker."""
 
 from dataclasses import dataclass
-from math import exp, inf
+from math import exp
 
 from footfall.detect.tread import Tread
 from footfall.messages import Step
@@ -9,12 +9,12 @@ from footfall.people.motion import disc
 
 _DOORWAY_M = 0.45  # the first step inside falls up to a stride from the threshold
 _BY_DOOR = 0.15  # a nearness of two deviations
-_HIDDEN_SHARE = 0.3  # of those who set off while another walks, whose heels then hide theirs
+_HIDDEN_SHARE = 0.8  # people set off together, and one's heels then hide the other's
 _HIDDEN_M_S, _LONGEST_HIDDEN_S, _LEAST_HIDDEN_M = 0.6, 3.0, 0.3  # the spread of how far they get
 # One maker's steps vary by so much across a floor. The floors are for a stamp, or a rug.
 _WEIGHT_SPREAD_DB, _ANY_WEIGHT = 6.0, 0.02
 _TONE_SPREAD_DB, _ANY_TONE = 4.5, 0.12
-_OWN = 1.8  # how much likelier a maker's usual weight or tone is than any
+_OWN = 2.5  # how much likelier a maker's usual weight or tone is than any
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -31,6 +31,8 @@ class Heard:
     """How far it is from a way in."""
     busy_s: float
     """For how long steps have been falling, which may have hidden someone else's."""
+    since_door_s: float
+    """From the first of those steps that fell by a door, or 0 if none has."""
     tread: Tread | None
     is_paw: bool
 
@@ -43,7 +45,7 @@ class Heard:
     def is_by_door(self) -> bool:
         return self.door_nearness > _BY_DOOR
 
-    def after_hidden_steps(self, away_m: float, most_s: float = inf) -> float:
+    def after_hidden_steps(self, away_m: float, most_s: float) -> float:
         """The density of its place, for someone who set off unheard from so far away."""
         if not (hidden_s := min(self.busy_s, most_s, _LONGEST_HIDDEN_S)):
             return 0.0

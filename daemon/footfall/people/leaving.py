@@ -8,7 +8,10 @@ from footfall.people.walker import Walker
 _UNHEARD_S, _MOST_HIDDEN_S = 0.6, 1.4  # of walking on; the next step is often on another floor
 _LEAST_M_S = 1.0  # two steps say little of a speed
 _HEADING_M, _NEARED_M = 1.0, 0.15  # over less, errors would swamp a heading
-_DOUBTED_ERRORS = 4.0  # errors are at their worst by a wall, and point into the room
+_DOUBTED_ERRORS, _MOST_DOUBTED_M = (
+    4.0,
+    1.1,
+)  # errors are at their worst by a wall, and point into the room
 _DOUBTED_S = 5.6  # someone who has only paused there is mostly heard again by then
 _FEW_STEPS, _FOLLOWS_M_S = 3, 1.2
 
@@ -30,7 +33,7 @@ def leaves_t(walker: Walker, doors: Doors, hidden_s: float = 0.0) -> float:
     if neared_m > _NEARED_M and away_m < max(reach_m, doorway.depth_m):
         return last.t
     heads_out = neared_m > (_NEARED_M if walker.leaves_t == inf else -_NEARED_M)
-    if heads_out and away_m < reach_m + _DOUBTED_ERRORS * last.error_m2**0.5:
+    if heads_out and away_m < reach_m + min(_DOUBTED_ERRORS * last.error_m2**0.5, _MOST_DOUBTED_M):
         return last.t + _DOUBTED_S
     return inf
 
@@ -40,8 +43,10 @@ def followed(walker: Walker, doors: Doors, hidden_s: float) -> bool:
     if len(walker.steps) > _FEW_STEPS or (found := _nearest(walker, doors)) is None:
         return False
     doorway, away_m = found
-    from_m = walker.steps[0].place_m if len(walker.steps) > 1 else walker.place_m
-    return away_m < min(_FOLLOWS_M_S * hidden_s, doorway.distance_m(from_m))
+    first = walker.steps[0]
+    if len(walker.steps) == 1:  # it shows no heading
+        return away_m < _FOLLOWS_M_S * hidden_s and not walker.outweighs(first)
+    return away_m < min(_FOLLOWS_M_S * hidden_s, doorway.distance_m(first.place_m))
 
 
 def _came_from_m(walker: Walker) -> complex:
@@ -53,6 +58,4 @@ def _came_from_m(walker: Walker) -> complex:
 
 def _nearest(walker: Walker, doors: Doors) -> tuple[Doorway, float] | None:
     assert walker.motion is not None
-    place_m = (walker.motion.place_m + walker.steps[-1].place_m) / 2
-    doorway = doors.nearest(place_m)
-    return None if doorway is None else (doorway, doorway.distance_m(place_m))
+    return doors.nearest((walker.motion.place_m + walker.steps[-1].place_m) / 2)

@@ -7,7 +7,8 @@ _SPEED_M_S = 0.75  # the spread along each axis, of someone who may be going any
 _SWAY_M = 0.09  # feet fall either side of the path
 _DRIFT_M2_S3 = 0.06  # how speed and direction wander on a straight walk
 _TURNS, _STRAYS = 0.17, 0.015  # shares of the steps; a stray is placed far from where it fell
-_LEAST_TURN_M_S, _STRAY_M = 0.25, 1.5
+_LEAST_TURN_M_S = 0.25  # so that a shuffler can turn too
+_STRAY_M = 1.5
 
 
 def disc(offset_m: complex, variance_m2: float) -> float:
@@ -49,7 +50,9 @@ class Motion(NamedTuple):
         off = _TURNS * disc(to_m - turned.place_m, turned.place_m2 + error_m2)
         astray = _STRAYS * disc(to_m - straight.place_m, _STRAY_M**2 + error_m2)
         if astray > on + off:
-            return on + off + astray, straight
+            # Either it is misplaced or the earlier ones were. The next step will tell.
+            torn = straight._replace(place_m2=straight.place_m2 + _STRAY_M**2)
+            return on + off + astray, torn._seen(to_m, _STRAY_M**2)
         return on + off + astray, (straight if on > off else turned)._seen(to_m, error_m2)
 
     def _seen(self, at_m: complex, error_m2: float) -> "Motion":

@@ -6,8 +6,8 @@ from typing import NamedTuple
 _USUAL_PERIOD_S, _PERIOD_SPREAD = 0.57, 0.36  # in logs: from a run to a slow walk
 _SHORTEST_S = 0.22
 _JITTER, _PICK_S = 0.045, 0.008  # relative, from step to step; and of the time that is measured
-_HESITATES = 0.15
-_MISSED, _HIDDEN = 0.1, 0.5  # the chance that a step goes unheard: alone, and behind another's
+_HESITATES = 0.15  # the share of steps that keep no time
+_MISSED, _HIDDEN = 0.1, 0.6  # the chance that a step goes unheard: alone, and behind another's
 _MOST_STEPS = 6
 _MOST_BEATS = 5  # remembered, as people change their pace
 

@@ -17,7 +17,7 @@ _HIDDEN_S = 4.5  # someone walking in step can hide every heel across a room
 _WALKS_ON_S = 1.0  # since their last step
 _STOPS = 0.05  # the chance that a step is a walker's last
 _CROWDS = 0.15  # and that it falls beside another's
-_MOST_STORIES, _LEAST_LOG_ODDS = 24, -8.0
+_MOST_STORIES, _LEAST_LOG_ODDS = 40, -8.0  # a lone walker leaves about five
 _MOST_WALKERS, _MOST_THINGS = 32, 4
 
 
@@ -44,12 +44,12 @@ class Stories:
     def hear(self, heard: Heard) -> None:
         options = nlargest(2 * _MOST_STORIES, self._options(heard), key=itemgetter(0))
         least = options[0][0] + _LEAST_LOG_ODDS
-        self._keep([_retold(*option, heard) for option in options if option[0] > least])
+        self._rank([_retold(*option, heard) for option in options if option[0] > least], heard.t)
 
     def advance(self, t: float, doors: Doors) -> None:
         stories = [_after_silence(story, t, doors) for story in self.all]
         if any(new is not old for new, old in zip(stories, self.all, strict=True)):
-            self._keep(sorted(stories, key=itemgetter(0), reverse=True))
+            self._rank(stories, t)
             if not any(walker.steps for walker in self.all[0].walkers) and not self.all[0].things:
                 del self.all[1:]  # all is quiet, so nothing more can speak for the others
 
@@ -81,6 +81,14 @@ class Stories:
                     yield odds + log(density), story, index, sounded
             yield odds + log(newcomer * (_CROWDS if blocking else 1)), story, -1, new_walker
             yield odds + log(knock), story, -1, new_thing
+
+    def _rank(self, stories: list[Story], t: float) -> None:
+        """A walker who is overdue has probably stopped, which a story should pay for at once."""
+
+        def outlook(story: Story) -> float:
+            return story.log_odds + log(_STOPS) * sum(w.is_overdue(t) for w in story.walkers)
+
+        self._keep(sorted(stories, key=outlook, reverse=True))
 
     def _keep(self, stories: list[Story]) -> None:
         """Of those that differ only in the past, the likeliest."""

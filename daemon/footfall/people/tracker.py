@@ -19,6 +19,7 @@ from footfall.people.walker import Walker
 
 # A radius of 90% is 2.15 deviations, and a step shares half of that error with the one before.
 _ERROR_PER_RADIUS, _MOST_ERROR_M = 0.3, 0.5
+_SAME_PERSON_M = 2.0  # a step on, and the error
 _LULL_S = 1.0  # in which any walker would have been heard
 _PAW_DB, _PAW_S = 14.0, 0.42  # lighter than the last people, and quicker than a walk
 
@@ -29,7 +30,7 @@ class Tracker:
         self._stories = Stories()
         self._people: dict[int, Person] = {}  # by their walkers' keys, as are the ids
         self._ids: dict[int, int] = {}
-        self._steps, self._last_t, self._busy_from_t = 0, -inf, 0.0
+        self._steps, self._last_t, self._busy_from_t, self._by_door_t = 0, -inf, 0.0, inf
         self._usual_db: float | None = None
         self.configure(site)
 
@@ -48,9 +49,9 @@ class Tracker:
         changes = self.advance(step.t)
         self._stories.hear(self._heard(step, tread))
         makers = (story.maker for story in self._stories.all if story.maker is not None)
-        key = next(makers, self._steps)
-        track_id = self._id(key)
-        return track_id, changes + self._believe(step.t, self._stories.all[0].maker)
+        known = self._ids.get(key := next(makers, self._steps))  # this step may be their last
+        changes += self._believe(step.t, self._stories.all[0].maker)
+        return self._ids.get(key) or known or self._id(key), changes
 
     def advance(self, t: float) -> list[Track]:
         self._stories.advance(t, self._doors)
@@ -94,25 +95,30 @@ class Tracker:
     def _heard(self, step: Step, tread: Tread | None) -> Heard:
         place_m, is_paw = complex(step.x, step.y), self._is_paw(step.t, tread)
         if step.t - self._last_t > _LULL_S:
-            self._busy_from_t = step.t
+            self._busy_from_t, self._by_door_t = step.t, inf
         self._steps, self._last_t = self._steps + 1, step.t
-        return Heard(
+        heard = Heard(
             step,
             self._steps,
             step.t,
             place_m,
             min(_ERROR_PER_RADIUS * step.radius, _MOST_ERROR_M) ** 2,
             self._doors.is_at_wall(place_m, step.radius),
-            min((doorway.distance_m(place_m) for doorway in self._doors.exits), default=inf),
+            way_in[1] if (way_in := self._doors.nearest(place_m)) else inf,
             step.t - self._busy_from_t,
+            max(step.t - self._by_door_t, 0),
             tread,
             is_paw,
         )
+        if heard.is_by_door:
+            self._by_door_t = min(self._by_door_t, step.t)
+        return heard
 
     def _believe(self, t: float, maker: int | None = None) -> list[Track]:
         """Bring the people into line with the likeliest story."""
         story = self._stories.all[0]
         counted = {walker.key: walker for walker in story.walkers if walker.is_counted}
+        self._keep_identities(counted, story.left)
         gone = [key for key in self._people if key not in counted]
         changes = [self._end(key, LEFT if key in story.left else LOST, t) for key in gone]
         for key, walker in counted.items():
@@ -125,6 +131,17 @@ class Tracker:
             keys = {walker.key for story in self._stories.all for walker in story.walkers}
             self._ids = {key: number for key, number in self._ids.items() if key in keys}
         return changes
+
+    def _keep_identities(self, counted: dict[int, Walker], left: tuple[int, ...]) -> None:
+        """A story that wins may know someone by another of their steps."""
+        for key in counted.keys() - self._people.keys():
+            apart_m = {
+                old: abs(complex(*person.position_m) - counted[key].place_m)
+                for old, person in self._people.items()
+                if old not in counted and old not in left
+            }
+            if apart_m and apart_m[old := min(apart_m, key=apart_m.__getitem__)] < _SAME_PERSON_M:
+                self._people[key], self._ids[key] = self._people.pop(old), self._ids.pop(old)
 
     def _update(self, walker: Walker, state: str) -> Person:
         place_m = np.array([walker.place_m.real, walker.place_m.imag])

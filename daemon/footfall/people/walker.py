@@ -4,7 +4,7 @@ Likelihoods are densities, per second and square metre. Only their ratios matter
 roughly. A walker is never changed in place, as many stories share it.
 """
 
-from math import inf
+from math import exp, inf
 from typing import NamedTuple
 
 from footfall.people.heard import Heard
@@ -16,8 +16,10 @@ _ENTRANT, _PASSER_BY = 1.5e-2, 2e-3  # in a doorway, and beyond any wall
 _UNSEEN = 2e-5  # was there before the start, or came in unheard
 _FOLLOWER = 3 * _UNSEEN  # above this, a newcomer behind another is taken to have used the door
 _THROUGH_WALL = 0.02  # a passer-by who is next heard inside, and far from a door
+_TURNS_BACK, _INWARDS_M = 0.2, 0.2  # who has just come in goes on inwards
 _RISES_PER_S, _RISES_WITHIN_M = 0.03, 0.3  # someone who sat
 _MISPLACED, _MISPLACED_M = 0.15, 1.3  # their last steps, or these first ones, went unheard
+_PAUSES_PER_S, _PAUSE_S = 0.15, 8.0  # many stops are short
 _GOES_ON_PER_S = 0.3  # someone who paused on their way to the door
 _TOGETHER = 3.0  # people often get up when another does
 _RISES_AT_WALL = 0.2  # such a step is more often a neighbour's
@@ -29,7 +31,8 @@ _PAW = 0.01
 _ASIDES_PER_S, _ASIDE_M = 0.1, 0.45  # a stick, a toe, or a chair that they pull
 _LIGHTER_DB, _LIGHT_ASIDE = 6.0, 4.0  # these are mostly lighter than a heel
 _ELBOW_M = 0.75  # nearer than this, people walk in file
-_TREAD_MEMORY = 0.25  # the latest step's share
+_OVERDUE_STEPS = 2.5  # one missed step is common
+_TREAD_MEMORY = 0.1  # the latest step's share
 
 # What it takes to be counted.
 _SURE_STEPS, _SURE_M = 4, 0.9  # a bouncing ball or a dragged chair does less
@@ -69,7 +72,7 @@ class Walker(NamedTuple):
     @staticmethod
     def beginning(heard: Heard) -> tuple[float, "Walker"]:
         """The density of that step from someone new, and that someone."""
-        follower = _ENTRANT * heard.after_hidden_steps(heard.door_m)
+        follower = _ENTRANT * heard.after_hidden_steps(heard.door_m, heard.since_door_s)
         density = _UNSEEN + _ENTRANT * heard.door_nearness + _PASSER_BY * heard.at_wall + follower
         walker = Walker(heard.number, heard.place_m, heard.t)._setting_off(heard)
         by_door = heard.is_by_door or follower > _FOLLOWER
@@ -91,7 +94,14 @@ class Walker(NamedTuple):
     @property
     def has_entered(self) -> bool:
         """Once its steps have ceased: whether it may have stopped just inside the door."""
-        return self.is_counted and self.steps[-1].door_m > _ENTERED_M
+        first, last = self.steps[-_ENTERED_STEPS:][0], self.steps[-1]
+        return self.is_counted and last.door_m > max(_ENTERED_M, first.door_m + _INWARDS_M)
+
+    def is_overdue(self, t: float) -> bool:
+        """For its next step, and not for having gone out."""
+        if not (self.is_sure and self.is_walking) or self.outside or self.steps[-1].is_by_door:
+            return False
+        return t - self.steps[-1].t > _OVERDUE_STEPS * self.rhythm.period_s
 
     def stepping(self, heard: Heard) -> tuple[float, "Walker"]:
         """The density of that step as its next, and the walker after it."""
@@ -107,6 +117,8 @@ class Walker(NamedTuple):
         density = suits * timing * spacing
         if self.is_passing and not heard.at_wall:
             density *= _THROUGH_WALL + max(last.door_nearness, heard.door_nearness)
+        if self.by_door and not (self.is_sure or heard.at_wall) and heard.door_m < last.door_m:
+            density *= _TURNS_BACK
         if self.idle >= _STANDING_STEPS:
             density *= _STANDING
         return density, self._moved(heard, motion, rhythm)
@@ -120,8 +132,13 @@ class Walker(NamedTuple):
         density = _ASIDES_PER_S * disc(heard.place_m - now.place_m, spread_m2)
         if heard.tread is None or self.weight_db is None:
             return density
-        is_light = heard.tread.weight_db < self.weight_db - _LIGHTER_DB
-        return density * _LIGHT_ASIDE if is_light else density / _LIGHT_ASIDE
+        return density * _LIGHT_ASIDE if self.outweighs(heard) else density / _LIGHT_ASIDE
+
+    def outweighs(self, heard: Heard) -> bool:
+        """Whether that sound is too light for its heel."""
+        if heard.tread is None or self.weight_db is None:
+            return False
+        return heard.tread.weight_db < self.weight_db - _LIGHTER_DB
 
     def is_in_the_way(self, heard: Heard) -> bool:
         """Of anyone else who would make that step."""
@@ -150,7 +167,8 @@ class Walker(NamedTuple):
         density = near + far + _TOGETHER * hidden
         if self.leaves_t < inf:
             return _GOES_ON_PER_S * density
-        return _RISES_PER_S * density * (_RISES_AT_WALL if heard.at_wall else 1)
+        rate = _RISES_PER_S + _PAUSES_PER_S * exp((self.walked_t - heard.t) / _PAUSE_S)
+        return rate * density * (_RISES_AT_WALL if heard.at_wall else 1)
 
     def _setting_off(self, heard: Heard) -> "Walker":
         """Its tone is learnt afresh, as it may have changed its shoes."""
@@ -172,7 +190,11 @@ class Walker(NamedTuple):
         is_sure = (
             self.is_sure
             or (by_door and inside > 1 and len(steps) >= _ENTERED_STEPS and gone_m > _ENTERED_M)
-            or (inside >= _SURE_STEPS and gone_m > _SURE_M + heard.error_m2**0.5)
+            or (
+                inside >= _SURE_STEPS
+                and rhythm.beats >= _SURE_STEPS - 1
+                and gone_m > _SURE_M + heard.error_m2**0.5
+            )
         )
         is_out = heard.door_m == 0 or (heard.at_wall and (self.outside > 0 or heard.is_by_door))
         has_moved = abs(motion.place_m - steps[-_STANDING_STEPS:][0].place_m) > _MOVED_M
