@@ -45,7 +45,7 @@ def visits(outline: shapely.Polygon, seed: int) -> Life:
     for ways in (([*WAY_IN, near], [*WAY_IN, far]), ([near, *WAY_IN[::-1]], [far, *WAY_IN[::-1]])):
         life.walk(0, ways[0], GAITS["shoes"], None)
         life.t += life.rng.uniform(0.9, 2)
-        life.walk(1, ways[1], GAITS["socks"], REST_S)
+        life.walk(1, ways[1], replace(GAITS["socks"], period_s=0.6), REST_S)
     life.add(noises.washer(life.t, (4.2, 4.7), 20, life.rng))
     life.add(noises.music(life.t, (0.4, 3.5), 15))
     life.add(noises.bounces(life.t, seat()))

@@ -21,6 +21,7 @@ _SCUFF_MARGIN_DB = 5.0  # a light walker's heel rises out of the quiet by more t
 _CLEAR_OF_TOE = 0.6  # of the last heel's energy, which few toes have
 _ENOUGH_CLEAR = 5  # to locate by
 _FORERUNNER_DB = 8.0  # two people's heels differ by less
+_TAP_LIGHTER_DB, _TAP_SHARPER_DB = 7.0, 4.0  # a stick bears little weight, and has a hard tip
 
 # Each sign of a toe is counted in decibels of softness. The weights follow a logistic fit to real
 # toes, and to simulated toes and second walkers, leaning towards the real.
@@ -127,3 +128,12 @@ def was_forerunner(earlier: Sound, sound: Sound) -> bool:
         and sound.rise_db > earlier.rise_db
         and bool(sound.burst.louder_db(earlier.burst).mean() > _FORERUNNER_DB)
     )
+
+
+def is_tap(heel: Sound, sound: Sound) -> bool:
+    """Whether the sound is a walking stick, beside a heel that fell before it or after."""
+    if heel.wave is None or not _MERGED_S < abs(sound.t - heel.t) < STRIDE_S:
+        return False
+    lighter_db = heel.burst.louder_db(sound.burst).tolist()
+    sharper_db = lighter_db[LOW] - lighter_db[-1]
+    return bool(lighter_db[LOW] > _TAP_LIGHTER_DB and sharper_db > _TAP_SHARPER_DB)

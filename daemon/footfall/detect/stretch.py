@@ -45,6 +45,7 @@ class Stretch:
         self._treads = Treads()
         self._heels: dict[int, Sound] = {}
         """The last that each room has heard."""
+        self._tap: Sound | None = None
         self._heels_before_gap: dict[int, Sound] = earlier._heels if earlier else {}
         self._opening: Floats | None = None
 
@@ -98,7 +99,8 @@ class Stretch:
         rooms = set(health.rooms[earshot].tolist())
         heel = max((self._heels[room] for room in rooms), key=lambda each: each.t)
         replaces = self._waiting.holds(heel) and gait.was_forerunner(heel, sound)
-        if not replaces and gait.is_same_foot(heel, sound, hearing.source.rate_hz):
+        follows_tap = heel is self._tap and gait.is_tap(sound, heel)  # a stick has no toe
+        if not (replaces or follows_tap) and gait.is_same_foot(heel, sound, hearing.source.rate_hz):
             return self._reject(sound, Reason.TOE)
         if weakness := self._weakness(heel, sound, frame):
             return self._reject(sound, weakness)
@@ -119,7 +121,7 @@ class Stretch:
         if replaces:
             self._waiting.withdraw(heel, Reason.SCUFF)
         self._heels |= dict.fromkeys(rooms, sound)
-        self._opening = None
+        self._tap, self._opening = sound if gait.is_tap(heel, sound) else None, None
         arrivals = np.where(heard & usable, picks.index, np.nan)
         impact = self._measure(frame, arrivals, usable, clipped, earshot)
         return self._waiting.watch(impact, sound, frame)
@@ -180,7 +182,7 @@ class Stretch:
             mark=mark,
             window=window,
             earshot=None if earshot.all() else earshot,
-            tread=self._treads.latest(usable),
+            tread=self._treads.latest(usable)._replace(is_tap=self._tap is not None),
         )
 
     def _open(self) -> None:

@@ -20,6 +20,8 @@ class Tread(NamedTuple):
     """The highest band over the lowest."""
     patters: bool = False
     """It is the third of like onsets, on an even beat that is too quick for feet."""
+    is_tap: bool = False
+    """It sounds like a walking stick, after the heel before it."""
 
 
 class Treads:

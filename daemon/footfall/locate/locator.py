@@ -59,7 +59,7 @@ class Locator:
             calibration,
         )
         self._evenness = Evenness()
-        self._last_step: Step | None = None
+        self._last_heel: Step | None = None
         self.guide = Guide(site, calibration) if self.method == "fused" else None
         self.regions = RegionTable(room, self.guide.sensors_m if self.guide else site.sensors_m)
         if self.method == "hyperbolic":
@@ -93,7 +93,7 @@ class Locator:
             self._evenness.add(impact.t, (x, y))
         elif isinstance(answer, Answer) and not (impact.tread and impact.tread.patters):
             self.guide.learn(impact, answer)
-        self._last_step = Step(
+        step = Step(
             t=round(impact.t, 7),
             x=round(x, 4),
             y=round(y, 4),
@@ -103,7 +103,8 @@ class Locator:
             hamming=match.hamming,
             arrivals=_listed(impact),
         )
-        return self._last_step
+        self._last_heel = None if impact.tread and impact.tread.is_tap else step
+        return step
 
     def _by_arrivals(self, impact: Impact, match: Match) -> tuple[Floats, float]:
         if self.method == "sign":
@@ -115,5 +116,5 @@ class Locator:
 
     def _is_toe(self, t: float, position_m: tuple[float, float]) -> bool:
         """The detector knows no positions, and can take a toe for another walker's heel."""
-        heel = self._last_step
+        heel = self._last_heel
         return bool(heel and 0 < t - heel.t < TOE_S and dist(position_m, (heel.x, heel.y)) < _TOE_M)

@@ -34,7 +34,8 @@ class Heard:
     since_door_s: float
     """From the first of those steps that fell by a door, or 0 if none has."""
     tread: Tread | None
-    is_paw: bool
+    is_no_foot: bool
+    """It sounds like a paw, or a stick."""
 
     @property
     def door_nearness(self) -> float:

@@ -8,10 +8,8 @@ from footfall.people.walker import Walker
 _UNHEARD_S, _MOST_HIDDEN_S = 0.6, 1.4  # of walking on; the next step is often on another floor
 _LEAST_M_S = 1.0  # two steps say little of a speed
 _HEADING_M, _NEARED_M = 1.0, 0.15  # over less, errors would swamp a heading
-_DOUBTED_ERRORS, _MOST_DOUBTED_M = (
-    4.0,
-    1.1,
-)  # errors are at their worst by a wall, and point into the room
+# Errors are at their worst by a wall, and point into the room.
+_DOUBTED_ERRORS, _MOST_DOUBTED_M = 5.0, 1.1
 _DOUBTED_S = 5.6  # someone who has only paused there is mostly heard again by then
 _FEW_STEPS, _FOLLOWS_M_S = 3, 1.2
 
@@ -21,12 +19,12 @@ def leaves_t(walker: Walker, doors: Doors, hidden_s: float = 0.0) -> float:
 
     Someone else walked on for `hidden_s`, and may have hidden their last steps.
     """
+    if walker.outside:
+        return walker.steps[-1].t
     if (found := _nearest(walker, doors)) is None or len(walker.steps) < 2:
         return walker.leaves_t
     assert walker.motion is not None
     (doorway, away_m), last = found, walker.steps[-1]
-    if walker.outside:
-        return last.t
     neared_m = doorway.distance_m(_came_from_m(walker)) - away_m
     speed_m_s = max(abs(walker.motion.velocity_m_s), _LEAST_M_S)
     reach_m = speed_m_s * min(max(hidden_s, _UNHEARD_S), _MOST_HIDDEN_S)

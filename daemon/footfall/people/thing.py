@@ -6,7 +6,7 @@ from footfall.people.heard import Heard
 from footfall.people.motion import disc
 
 _BEGINS = 1e-3  # per second and square metre: about one a minute in a lived-in room
-_PAW_BEGINS = 0.1  # a pet runs about, so each of its steps is a new thing
+_NO_FOOT_BEGINS = 0.1  # a pet or a stick moves on, so each of its sounds is a new thing
 _THUMPS_PER_S, _THUMPS_WITHIN_M = 0.6, 0.12  # a ball drifts that far as it bounces
 
 
@@ -21,7 +21,9 @@ class Thing(NamedTuple):
     @staticmethod
     def beginning(heard: Heard) -> tuple[float, "Thing"]:
         """The density of that step from a new thing, and the thing."""
-        return _PAW_BEGINS if heard.is_paw else _BEGINS, Thing(heard.number, heard, heard.place_m)
+        return _NO_FOOT_BEGINS if heard.is_no_foot else _BEGINS, Thing(
+            heard.number, heard, heard.place_m
+        )
 
     def sounding(self, heard: Heard) -> tuple[float, "Thing"]:
         offset_m, thumps = heard.place_m - self.place_m, self.thumps + 1

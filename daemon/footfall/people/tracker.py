@@ -93,7 +93,8 @@ class Tracker:
         return lighter_db > _PAW_DB and t - self._last_t < _PAW_S
 
     def _heard(self, step: Step, tread: Tread | None) -> Heard:
-        place_m, is_paw = complex(step.x, step.y), self._is_paw(step.t, tread)
+        place_m = complex(step.x, step.y)
+        is_no_foot = self._is_paw(step.t, tread) or bool(tread and tread.is_tap)
         if step.t - self._last_t > _LULL_S:
             self._busy_from_t, self._by_door_t = step.t, inf
         self._steps, self._last_t = self._steps + 1, step.t
@@ -108,7 +109,7 @@ class Tracker:
             step.t - self._busy_from_t,
             max(step.t - self._by_door_t, 0),
             tread,
-            is_paw,
+            is_no_foot,
         )
         if heard.is_by_door:
             self._by_door_t = min(self._by_door_t, step.t)

@@ -27,7 +27,7 @@ _RISES_AT_WALL = 0.2  # such a step is more often a neighbour's
 # What else speaks for a step being theirs.
 _BEYOND_WALL_M = 0.3  # a step at a wall may have fallen further out
 _STANDING, _STANDING_STEPS = 0.1, 7  # for keeping time and going nowhere; a shuffle would have
-_PAW = 0.01
+_NO_FOOT = 0.01
 _ASIDES_PER_S, _ASIDE_M = 0.1, 0.45  # a stick, a toe, or a chair that they pull
 _LIGHTER_DB, _LIGHT_ASIDE = 6.0, 4.0  # these are mostly lighter than a heel
 _ELBOW_M = 0.75  # nearer than this, people walk in file
@@ -76,7 +76,7 @@ class Walker(NamedTuple):
         density = _UNSEEN + _ENTRANT * heard.door_nearness + _PASSER_BY * heard.at_wall + follower
         walker = Walker(heard.number, heard.place_m, heard.t)._setting_off(heard)
         by_door = heard.is_by_door or follower > _FOLLOWER
-        return density * (_PAW if heard.is_paw else 1), walker._replace(by_door=by_door)
+        return density * (_NO_FOOT if heard.is_no_foot else 1), walker._replace(by_door=by_door)
 
     @property
     def is_counted(self) -> bool:
@@ -105,7 +105,7 @@ class Walker(NamedTuple):
 
     def stepping(self, heard: Heard) -> tuple[float, "Walker"]:
         """The density of that step as its next, and the walker after it."""
-        suits = heard.suits(self.weight_db, self.tone_db) * (_PAW if heard.is_paw else 1)
+        suits = heard.suits(self.weight_db, self.tone_db) * (_NO_FOOT if heard.is_no_foot else 1)
         if self.motion is None:
             return suits * self._rising(heard), self._setting_off(heard)
         last = self.steps[-1]
@@ -177,7 +177,7 @@ class Walker(NamedTuple):
             motion=Motion.starting(heard.place_m, heard.error_m2),
             tone_db=None if heard.at_wall or heard.tread is None else heard.tread.tone_db,
             from_m=heard.place_m,
-            inside=int(not (heard.at_wall or heard.is_paw)),
+            inside=int(not (heard.at_wall or heard.is_no_foot)),
         )
 
     def _moved(self, heard: Heard, motion: Motion, rhythm: Rhythm) -> "Walker":
@@ -185,7 +185,7 @@ class Walker(NamedTuple):
         from_m, by_door = self.from_m, self.by_door
         if self.is_passing:
             from_m, by_door = last.place_m, last.is_by_door
-        inside = max(self.inside + (-1 if heard.at_wall or heard.is_paw else 1), 0)
+        inside = max(self.inside + (-1 if heard.at_wall or heard.is_no_foot else 1), 0)
         gone_m = abs(motion.place_m - from_m)
         is_sure = (
             self.is_sure

@@ -35,6 +35,8 @@ def regular_grid(room: shapely.Polygon, count: int) -> Floats:
     )
     counts = [len(row) for row in np.array_split(np.arange(count), rows)]
     counts = [2, 1, 2] if count == 5 else counts
+    if count == 8 and 0.5 < (right - left) / (top - bottom) < 2:
+        counts = [3, 2, 3]  # two lines of four leave the scale across them in doubt
     spots_m = [
         (x, y)
         for y, in_row in zip(np.linspace(bottom, top, len(counts)), counts, strict=True)
