@@ -135,5 +135,9 @@ def is_tap(heel: Sound, sound: Sound) -> bool:
     if heel.wave is None or not _MERGED_S < abs(sound.t - heel.t) < STRIDE_S:
         return False
     lighter_db = heel.burst.louder_db(sound.burst).tolist()
-    sharper_db = lighter_db[LOW] - lighter_db[-1]
-    return bool(lighter_db[LOW] > _TAP_LIGHTER_DB and sharper_db > _TAP_SHARPER_DB)
+    return sounds_like_tap(lighter_db[LOW], lighter_db[LOW] - lighter_db[-1])
+
+
+def sounds_like_tap(lighter_db: float, sharper_db: float) -> bool:
+    """By how it compares with a heel."""
+    return lighter_db > _TAP_LIGHTER_DB and sharper_db > _TAP_SHARPER_DB

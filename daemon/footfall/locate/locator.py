@@ -89,9 +89,10 @@ class Locator:
             return as_event(impact, "ignored")
         if self._is_toe(impact.t, (x, y)):
             return as_event(impact, "toe")
+        tread = impact.tread
         if self.guide is None:
             self._evenness.add(impact.t, (x, y))
-        elif isinstance(answer, Answer) and not (impact.tread and impact.tread.patters):
+        elif isinstance(answer, Answer) and not (tread and (tread.patters or tread.is_tap)):
             self.guide.learn(impact, answer)
         step = Step(
             t=round(impact.t, 7),
@@ -103,7 +104,7 @@ class Locator:
             hamming=match.hamming,
             arrivals=_listed(impact),
         )
-        self._last_heel = None if impact.tread and impact.tread.is_tap else step
+        self._last_heel = None if tread and tread.is_tap else step
         return step
 
     def _by_arrivals(self, impact: Impact, match: Match) -> tuple[Floats, float]:

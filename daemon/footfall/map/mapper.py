@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,8 @@ from footfall.map.atlas import Atlas
 from footfall.map.change import still_true
 from footfall.map.fitting import fit_atlas
 from footfall.map.memory import MOST_STEPS, Steps
-from footfall.map.scale import Plan
+from footfall.map.scale import Plan, grown
+from footfall.map.usual_step import Growth
 
 FIRST_FIT_STEPS = 150  # with fewer, most spots have been trodden only once
 _GROWTH = 0.5  # a new fit for each half as many steps again
@@ -97,4 +99,7 @@ class Mapper:
 def _fit(atlas: Atlas | None, new: list[Steps], plan: Plan) -> Atlas | None:
     fresh = Steps.joined(new)
     old = [] if atlas is None else [atlas.steps.subset(still_true(atlas, fresh))]
+    if atlas is not None and atlas.is_full and atlas.scale_doubt:
+        settled = Growth(grown(atlas.positions_m, atlas.steps), atlas.scale_doubt)
+        plan = replace(plan, settled=settled)
     return fit_atlas(Steps.joined([*old, fresh.walked()]), plan)

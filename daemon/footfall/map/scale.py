@@ -4,18 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from footfall.arrays import Floats
+from footfall.arrays import Complexes, Floats
 from footfall.map.gait import FEWEST_STRIDES, as_complex, straight_strides, unskewing
 from footfall.map.memory import Steps
 from footfall.map.shape import Shape, affine_onto
+from footfall.map.usual_step import Growth, growth, rough_doubt
 
 FEWEST_KNOWN = 3
 _FEW_KNOWN, _DISAGREE_M = 30, 0.2  # among more, one bad spot does little harm
 _LEAST_SPREAD = 0.3  # of the walks' own; known spots nearer one line than this fix no scale
-_STEP_M_S = 0.345  # over the period: people take longer steps as they take quicker ones
-_WALKING_PERIODS_S = (0.45, 0.7)  # that holds least for running and for a slow walk
-_STEP_DOUBT = 0.08  # relative, between people
-_DOUBT_PER_RADIUS, _MOST_BY_RADIUS = 0.8, 0.08  # of the fused scale; the radius is in room sizes
 _INSIDE_SHARE = 0.02  # of the steps at each end may lie beyond the walls
 
 
@@ -27,6 +24,11 @@ class Plan:
     area_m2: float
     scale_doubt: float | None
     """What too few sensors add to the doubt of the fused scale. None once a survey has fixed it."""
+    settled: Growth | None = None
+    """An assumed scale is kept once the map is full, or it would hide that steps grow shorter."""
+
+    def fused_doubt(self, radii_m: Floats) -> float:
+        return (self.scale_doubt or 0) + rough_doubt(float(np.median(radii_m)), self.area_m2)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,8 +48,7 @@ def place(shape: Shape, steps: Steps, plan: Plan) -> Placed:
         return Placed(np.where(steps.is_known[:, None], steps.known_m, moved_m), 0.0)
     if plan.scale_doubt is None:
         return Placed(points_m, 0.0)
-    roughness = _DOUBT_PER_RADIUS * float(np.median(steps.radius_m)) / plan.area_m2**0.5
-    return _by_walking(points_m, steps, plan, plan.scale_doubt + min(roughness, _MOST_BY_RADIUS))
+    return _by_walking(points_m, steps, plan)
 
 
 def _agrees(points_m: Floats, reference_m: Floats) -> bool:
@@ -65,31 +66,37 @@ def fixes_scale(spots_m: Floats, walked_m: Floats) -> bool:
     return bool(least_m2[0] > _LEAST_SPREAD**2 * least_m2[1] or len(spots_m) > len(walked_m) / 2)
 
 
-def _by_walking(points_m: Floats, steps: Steps, plan: Plan, fused_doubt: float) -> Placed:
+def _by_walking(points_m: Floats, steps: Steps, plan: Plan) -> Placed:
     """Steps are as long one way as another, which mends the skew, and of a usual length."""
     strides, periods_s = straight_strides(points_m, steps)
-    if len(strides) < FEWEST_STRIDES:
+    fused_doubt = plan.fused_doubt(steps.radius_m)
+    if len(strides) < FEWEST_STRIDES and plan.settled is None:
         return Placed(points_m, fused_doubt)
     unskew = unskewing(strides, periods_s)
-    shape, fused = as_complex(points_m @ unskew), as_complex(steps.fused_m)
-    weights = steps.radius_m**-2 / (steps.radius_m**-2).sum()
-    shape, middle = shape - weights @ shape, weights @ fused
-    turn = np.vdot(shape * weights, fused - middle) / np.vdot(shape * weights, shape)
+    shape, turn, middle = _onto_fused(points_m @ unskew, steps)
     shape, lengths_m = shape * turn, abs(turn) * np.hypot(*(strides @ unskew).T)
-
-    is_walk = (periods_s > _WALKING_PERIODS_S[0]) & (periods_s < _WALKING_PERIODS_S[1])
-    usual = is_walk if is_walk.sum() >= FEWEST_STRIDES else np.ones(len(is_walk), bool)
-    step_doubt = _STEP_DOUBT * (1 if usual is is_walk else 3)
-    wanted = np.median(np.log(_STEP_M_S / periods_s / lengths_m)[usual])
-    # A household far from the usual, such as someone who shuffles, is believed less.
-    step_doubt *= max(1, abs(wanted) / fused_doubt) ** 2
-    share = fused_doubt**2 / (fused_doubt**2 + step_doubt**2)
-    shape *= min(np.exp(share * wanted), max(1, _room_to_grow(shape, middle, plan)))
-    placed = shape + middle
-    return Placed(np.c_[placed.real, placed.imag], float(step_doubt * np.sqrt(share)))
+    factor, doubt = plan.settled or growth(lengths_m, periods_s, fused_doubt)
+    if plan.settled is None:
+        factor = min(factor, max(1, _room_to_grow(shape, middle, plan)))
+    placed = shape * factor + middle
+    return Placed(np.c_[placed.real, placed.imag], doubt)
 
 
-def _room_to_grow(shape: Floats, middle: complex, plan: Plan) -> float:
+def grown(positions_m: Floats, steps: Steps) -> float:
+    """The factor by which a map is larger than its steps' fused positions."""
+    return 1 / abs(_onto_fused(positions_m, steps)[1])
+
+
+def _onto_fused(points_m: Floats, steps: Steps) -> tuple[Complexes, complex, complex]:
+    """The points about their middle, and the turn and shift that fit them to the fused positions."""
+    shape, fused = as_complex(points_m), as_complex(steps.fused_m)
+    weights = steps.radius_m**-2 / (steps.radius_m**-2).sum()
+    shape, middle = shape - weights @ shape, complex(weights @ fused)
+    turn = np.vdot(shape * weights, fused - middle) / np.vdot(shape * weights, shape)
+    return shape, complex(turn), middle
+
+
+def _room_to_grow(shape: Complexes, middle: complex, plan: Plan) -> float:
     """The factor at which the walks would reach the walls."""
     walked_m = np.quantile([shape.real, shape.imag], [_INSIDE_SHARE, 1 - _INSIDE_SHARE], axis=1)
     walls_m = np.reshape(plan.bounds_m, (2, 2)) - (middle.real, middle.imag)

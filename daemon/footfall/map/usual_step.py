@@ -1,0 +1,41 @@
+"""What the usual length of a step says of a scale that nobody has measured."""
+
+from math import exp, hypot, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from footfall.arrays import Floats
+
+_STEP_M_S = 0.345  # over the period: people take longer steps as they take quicker ones
+_WALKING_PERIODS_S = (0.45, 0.7)  # that holds least for running and for a slow walk
+_STEP_DOUBT, _ODD_PACE = 0.08, 3  # relative, between people; and times that at other periods
+_ODD_HOUSEHOLD = 0.15  # further than this from the usual, such as a shuffle, is believed less
+# Radii are in room sizes. Fused scales on simulated floors were right where the radius was tidy,
+# and otherwise up to a fifth too large or too small.
+_TIDY_RADIUS, _DOUBT_PER_RADIUS, _DOUBTS = 0.03, 1.6, (0.02, 0.12)
+
+
+class Growth(NamedTuple):
+    factor: float
+    """From the fused scale to the likeliest."""
+    doubt: float
+    """Relative."""
+
+
+def rough_doubt(radius_m: float, area_m2: float) -> float:
+    """Of the fused scale, on a floor where that radius is usual."""
+    doubt = _DOUBT_PER_RADIUS * (radius_m / sqrt(area_m2) - _TIDY_RADIUS)
+    return min(max(doubt, _DOUBTS[0]), _DOUBTS[1])
+
+
+def growth(lengths_m: Floats, periods_s: Floats, fused_doubt: float) -> Growth:
+    """For steps that are so long at the fused scale."""
+    usual = (periods_s > _WALKING_PERIODS_S[0]) & (periods_s < _WALKING_PERIODS_S[1])
+    step_doubt = _STEP_DOUBT
+    if usual.mean() < 1 / _ODD_PACE:
+        usual, step_doubt = np.ones(len(usual), bool), _STEP_DOUBT * _ODD_PACE
+    wanted = float(np.median(np.log(_STEP_M_S / periods_s / lengths_m)[usual]))
+    step_doubt *= max(1, abs(wanted) / hypot(fused_doubt, _ODD_HOUSEHOLD)) ** 2
+    share = fused_doubt**2 / (fused_doubt**2 + step_doubt**2)
+    return Growth(exp(share * wanted), step_doubt * sqrt(share))
