@@ -4,6 +4,6 @@ The names exported here are the whole public Python API.
 """
 
 from footfall.client import subscribe
-from footfall.messages import Event, Message, Status, Step, Track, Zone
+from footfall.messages import Event, Message, Status, Step, Track, Walk, Zone
 
-__all__ = ["Event", "Message", "Status", "Step", "Track", "Zone", "subscribe"]
+__all__ = ["Event", "Message", "Status", "Step", "Track", "Walk", "Zone", "subscribe"]

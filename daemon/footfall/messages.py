@@ -54,6 +54,22 @@ class Track(Message):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Walk(Message):
+    type: ClassVar[str] = "walk"
+    track: int
+    duration: float
+    steps: int
+    distance: float
+    speed: float
+    cadence: float
+    step_length: float
+    variability: float | None
+    short: bool
+    overlaps: bool
+    scale: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Zone(Message):
     type: ClassVar[str] = "zone"
     name: str
@@ -68,6 +84,7 @@ class Status(Message):
     type: ClassVar[str] = "status"
     state: str
     detail: str = ""
+    observing: bool = False
     rate: float | None = None
     sensors: list[dict[str, Any]] = field(default_factory=list)
     zones: list[str] = field(default_factory=list)
@@ -79,7 +96,9 @@ class Status(Message):
     map: dict[str, Any] | None = None
 
 
-TYPES: dict[str, type[Message]] = {kind.type: kind for kind in (Step, Event, Track, Zone, Status)}
+TYPES: dict[str, type[Message]] = {
+    kind.type: kind for kind in (Step, Event, Track, Walk, Zone, Status)
+}
 
 
 def from_map(content: dict[str, Any]) -> Message | None:

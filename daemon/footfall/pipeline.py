@@ -8,11 +8,12 @@ import numpy as np
 from footfall.config import Site
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
+from footfall.gait.walks import measure
 from footfall.home import Home
 from footfall.locate.guide import Guide
 from footfall.locate.locator import Locator, as_event
 from footfall.locate.miswiring import MISFIT
-from footfall.messages import Message, Status, Step
+from footfall.messages import Message, Status, Step, Walk
 from footfall.people.person import STILL
 from footfall.people.tracker import Tracker
 from footfall.people.zones import Zones
@@ -72,7 +73,8 @@ class Pipeline:
 
     def flush(self) -> list[Message]:
         impacts = [item for item in self._detector.flush() if isinstance(item, Impact)]
-        return [message for impact in impacts for message in self.interpret(impact)]
+        messages = [message for impact in impacts for message in self.interpret(impact)]
+        return [*messages, *self._ended_walks(unfinished=True)]
 
     def interpret(self, impact: Impact) -> list[Message]:
         impact = impact.without_delays(self.site.delays_s)
@@ -85,20 +87,28 @@ class Pipeline:
             self.guide.mapper.fit_if_due(self.guide.plan)
         track_id, tracks = self.tracker.add(step, impact.tread)
         zones = self._zones.update(self.tracker.people, step.t)
-        return [replace(step, track=track_id), *tracks, *zones]
+        return [replace(step, track=track_id), *tracks, *zones, *self._ended_walks()]
 
     def report(self, t: float) -> list[Message]:
         """The state of everything, repeated each second for late subscribers."""
         tracks = self.tracker.advance(t)
         changed, people = {track.id for track in tracks}, self.tracker.people
         tracks += [p.report(t) for p in people if p.state == STILL and p.id not in changed]
-        return [*tracks, *self._zones.update(people, t, repeat=True), self._status(t)]
+        zones = self._zones.update(people, t, repeat=True)
+        return [*tracks, *zones, *self._ended_walks(), self._status(t)]
 
     def clear(self, t: float, zone: str | None) -> list[Message]:
         """Nobody is in that zone, or in any."""
         everyone = zone in (None, self._zones.whole)
         tracks = self.tracker.remove(t, lambda person: everyone or zone in person.zones)
         return [*tracks, *self._zones.update(self.tracker.people, t)]
+
+    def _ended_walks(self, *, unfinished: bool = False) -> list[Walk]:
+        """None while the steps do not fit the site file, as their speeds would be nonsense."""
+        bouts = self.tracker.bouts.take(unfinished=unfinished)
+        if not bouts or (self.guide and self.guide.misfit):
+            return []
+        return [walk for bout in bouts for walk in measure(bout, self.guide)]
 
     def _status(self, t: float) -> Status:
         health = self._detector.health
@@ -109,7 +119,7 @@ class Pipeline:
         detail = ", ".join(
             f"channel {s['channel']} is {s['health']}" for s in sensors if s["health"] != "ok"
         )
-        if self.guide and (cause := self.guide.misfit):
+        if cause := self.guide and self.guide.misfit:
             detail = f"{MISFIT}: {cause}" + f"; {detail}" * bool(detail)
         state = "degraded" if detail else "running"
         if health.usable.sum() < MIN_SENSORS:
@@ -118,6 +128,7 @@ class Pipeline:
             t=t,
             state=state,
             detail=detail,
+            observing=state != "too_few_sensors" and not cause,
             rate=self._rate_hz,
             sensors=sensors,
             zones=self._zones.names,

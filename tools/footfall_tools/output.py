@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Self
 
 from footfall.detect.rejection import Rejected
-from footfall.messages import VERSION, Event, Message, Status, Step, Track, Zone
+from footfall.messages import VERSION, Event, Message, Status, Step, Track, Walk, Zone
 
 _PROGRESS_AFTER_S, _PROGRESS_EVERY_S, _LOGGED_EVERY_S = 1.0, 0.2, 5.0
 _CLEAR_LINE = "\r\x1b[K"
@@ -70,6 +70,12 @@ class Printer:
                     del self._shown[f"track {message.id}"]
                     return f"{message.id} has left" if message.state == "left" else news
                 return news
+            case Walk():
+                marks = ["short"] * message.short + ["overlaps another"] * message.overlaps
+                return (
+                    f"{message.speed:.2f} m/s over {message.distance:.1f} m, {message.steps} steps  "
+                    f"track {message.track} ({', '.join([*marks, f'{message.scale} scale'])})"
+                )
             case Zone():
                 text = f"{message.count} in {message.name} ({message.basis})"
                 return self._if_new(f"zone {message.name}", text)

@@ -11,6 +11,7 @@ from footfall.detect.tread import Tread
 from footfall.geometry import nearest_inside
 from footfall.home import Home
 from footfall.messages import Step, Track
+from footfall.people.bouts import Bouts
 from footfall.people.doors import Doors
 from footfall.people.heard import Heard
 from footfall.people.person import LEFT, LOST, STILL, WALKING, Person
@@ -27,6 +28,7 @@ _PAW_DB, _PAW_S = 14.0, 0.42  # lighter than the last people, and quicker than a
 class Tracker:
     def __init__(self, site: Site) -> None:
         self.next_id = 1
+        self.bouts = Bouts()
         self._stories = Stories()
         self._people: dict[int, Person] = {}  # by their walkers' keys, as are the ids
         self._ids: dict[int, int] = {}
@@ -128,6 +130,7 @@ class Tracker:
             is_same = person and (person.state, person.walked_t) == (state, walker.walked_t)
             if not is_same or (key == maker and walker.is_walking):
                 changes.append(self._update(walker, state).report(t))
+        self.bouts.follow(counted, self._ids, story.left)
         if len(self._ids) > 2 * len(counted) + 64:
             keys = {walker.key for story in self._stories.all for walker in story.walkers}
             self._ids = {key: number for key, number in self._ids.items() if key in keys}
@@ -150,9 +153,8 @@ class Tracker:
         if (person := self._people.get(walker.key)) is None:
             person = self._people[walker.key] = Person(self._id(walker.key), (x, y), 0.0)
         person.position_m, person.walked_t, person.state = (x, y), walker.walked_t, state
-        if walker.motion is not None:
-            person.speed_m_s = abs(walker.motion.velocity_m_s)
-            person.cadence_hz = 1 / walker.rhythm.period_s
+        person.speed_m_s = walker.speed_m_s
+        person.cadence_hz = 1 / walker.rhythm.period_s if walker.rhythm.beats else 0.0
         if walker.is_sure and walker.weight_db is not None:
             self._usual_db = walker.weight_db
         return person

@@ -5,6 +5,7 @@ roughly. A walker is never changed in place, as many stories share it.
 """
 
 from math import exp, inf
+from statistics import median
 from typing import NamedTuple
 
 from footfall.people.heard import Heard
@@ -40,6 +41,7 @@ _ENTERED_STEPS, _ENTERED_M = 3, 0.5  # from a door, less will do
 _MOVED_M = 0.45  # more than shifting one's feet
 _GONE_STEPS = 3  # heard beyond the door
 MOST_STEPS = 120
+_SPEED_STEPS = 7  # a turn shortens one stride of these, which the median passes over
 
 
 class Walker(NamedTuple):
@@ -96,6 +98,13 @@ class Walker(NamedTuple):
         """Once its steps have ceased: whether it may have stopped just inside the door."""
         first, last = self.steps[-_ENTERED_STEPS:][0], self.steps[-1]
         return self.is_counted and last.door_m > max(_ENTERED_M, first.door_m + _INWARDS_M)
+
+    @property
+    def speed_m_s(self) -> float:
+        """Over the latest strides, which have no sway in them. 0 until there is one."""
+        heels = [step for step in self.steps[-_SPEED_STEPS:] if not step.is_no_foot]
+        strides = zip(heels, heels[2:], strict=False)
+        return median([abs(b.place_m - a.place_m) / (b.t - a.t) for a, b in strides] or [0.0])
 
     def is_overdue(self, t: float) -> bool:
         """For its next step, and not for having gone out."""

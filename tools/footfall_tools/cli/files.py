@@ -2,7 +2,7 @@
 
 import signal
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Annotated
@@ -77,8 +77,13 @@ def locate(
     if csv is not None:
         check_output(csv, config, truth, arrivals, begins=_CSV_HEADER)
     pipeline, impacts = Pipeline(site), tabled_impacts(site, arrivals, reading)
-    messages = (message for impact in impacts for message in pipeline.interpret(impact))
-    _report(messages, reading, as_json, csv, truth)
+
+    def messages() -> Iterator[Message]:
+        for impact in impacts:
+            yield from pipeline.interpret(impact)
+        yield from pipeline.flush()
+
+    _report(messages(), reading, as_json, csv, truth)
 
 
 def _report(

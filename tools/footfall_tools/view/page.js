@@ -114,7 +114,7 @@ function drawPeople() {
     label(x, y, id % 100, 0.85),
   )));
   byId("people-list").replaceChildren(...all.map(({ id, state, speed }) =>
-    row(`Track ${id}`, state === "walking" ? `${speed.toFixed(1)} m/s` : state, walkerClass(id))));
+    row(`Track ${id}`, speed ? `${speed.toFixed(1)} m/s` : state, walkerClass(id))));
 }
 
 function showNotice() {

@@ -1,0 +1,1 @@
+"""Walks: their speed, cadence and evenness."""

@@ -1,0 +1,73 @@
+"""Which of a walker's sounds are heels, and what time they keep."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median, stdev
+from typing import NamedTuple
+
+from footfall.detect.gait import sounds_like_tap
+from footfall.people.heard import Heard
+
+_MOST_BRIDGED = 3  # periods; a longer silence is a pause
+_OFF_BEAT = 0.3  # of a period; so is a silence that ends that far from a beat
+_BETWEEN_BEATS = 0.6  # of a period; a sound that comes sooner is a toe, or someone else's
+_FEWEST_INTERVALS = 4  # for a deviation
+
+
+class Pace(NamedTuple):
+    heels: list[Heard]
+    periods: list[int]
+    """How many lie between each heel and the next. More than one means a missed step."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.heels[-1].t - self.heels[0].t
+
+    @property
+    def variability(self) -> float | None:
+        """The deviation of step time over its mean. A missed step is not guessed at."""
+        pairs = zip(pairwise(self.heels), self.periods, strict=True)
+        times_s = [after.t - before.t for (before, after), count in pairs if count == 1]
+        if len(times_s) < _FEWEST_INTERVALS:
+            return None
+        return stdev(times_s) * len(times_s) / sum(times_s)
+
+
+def heels_of(sounds: Sequence[Heard]) -> list[Heard]:
+    """Without taps, and without the steps at either end that may have fallen beyond a wall."""
+    heels = [sound for sound in sounds if not sound.is_no_foot]
+    if treads := [heel.tread for heel in heels if heel.tread is not None]:
+        # The detector had no heel to compare a walk's first tap with.
+        weight_db = median(tread.weight_db for tread in treads)
+        tone_db = median(tread.tone_db for tread in treads)
+        heels = [
+            heel
+            for heel in heels
+            if heel.tread is None
+            or not sounds_like_tap(weight_db - heel.tread.weight_db, heel.tread.tone_db - tone_db)
+        ]
+    inside = [index for index, heel in enumerate(heels) if not heel.at_wall]
+    return heels[inside[0] : inside[-1] + 1] if inside else []
+
+
+def paces(heels: Sequence[Heard]) -> list[Pace]:
+    """The stretches between pauses."""
+    if len(heels) < 2:
+        return []
+    period_s, found = _period_s(heels), [Pace([heels[0]], [])]
+    for heel in heels[1:]:
+        beats = (heel.t - found[-1].heels[-1].t) / period_s
+        count = max(round(beats), 1)
+        if count > _MOST_BRIDGED or (count > 1 and abs(beats - count) > _OFF_BEAT):
+            found.append(Pace([heel], []))
+        elif beats > _BETWEEN_BEATS:
+            found[-1].heels.append(heel)
+            found[-1].periods.append(count)
+    return found
+
+
+def _period_s(heels: Sequence[Heard]) -> float:
+    """Missed steps only lengthen intervals, so the shorter ones show which are single."""
+    intervals_s = sorted(after.t - before.t for before, after in pairwise(heels))
+    short_s = intervals_s[len(intervals_s) // 3]
+    return median(each_s for each_s in intervals_s if each_s < 1.5 * short_s)

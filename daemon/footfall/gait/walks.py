@@ -1,0 +1,65 @@
+"""Measures each finished stretch of walking."""
+
+from statistics import median
+
+import numpy as np
+
+from footfall.gait.pace import Pace, heels_of, paces
+from footfall.gait.path import speed_m_s
+from footfall.locate.guide import Guide
+from footfall.map.usual_step import growth
+from footfall.messages import Walk
+from footfall.people.bouts import Bout
+
+MEASURED, ASSUMED, ROUGH = "measured", "assumed", "rough"
+_FEWEST_STEPS, _LEAST_M = 4, 0.6  # less is shifting one's feet
+_TRUSTED_STEPS, _TRUSTED_M = 6, 1.5  # in less, setting off and stopping are most of it
+_ONE_WALK = 1.5  # one walk meets the floor's local quirks, so its scale is that much less sure
+
+
+def measure(bout: Bout, guide: Guide | None) -> list[Walk]:
+    walks = []
+    for pace in paces(heels_of(bout.steps)):
+        if len(heels := pace.heels) < _FEWEST_STEPS:
+            continue
+        times_s, places_m = np.array([h.t for h in heels]), np.array([h.place_m for h in heels])
+        error_m2 = median(heel.error_m2 for heel in heels)
+        distance_m = speed_m_s(times_s, places_m, error_m2) * pace.duration_s
+        if distance_m >= _LEAST_M:
+            scale, factor = _scale(pace, distance_m, guide)
+            walks.append(_walk(bout, pace, distance_m * factor, scale))
+    return walks
+
+
+def _scale(pace: Pace, distance_m: float, guide: Guide | None) -> tuple[str, float]:
+    """Until the first map, each walk's scale is assumed as that map's will be."""
+    if guide is None:
+        return ROUGH, 1.0
+    if (atlas := guide.mapper.atlas) is not None:
+        return ASSUMED if atlas.scale_doubt else MEASURED, 1.0
+    if guide.plan.scale_doubt is None:
+        return MEASURED, 1.0
+    if not guide.learns:
+        return ROUGH, 1.0
+    length_m, period_s = np.array([[distance_m], [pace.duration_s]]) / sum(pace.periods)
+    doubt = guide.plan.fused_doubt(np.array([heel.step.radius for heel in pace.heels]))
+    return ASSUMED, growth(length_m, period_s, _ONE_WALK * doubt).factor
+
+
+def _walk(bout: Bout, pace: Pace, distance_m: float, scale: str) -> Walk:
+    first_t, last_t, count = pace.heels[0].t, pace.heels[-1].t, sum(pace.periods)
+    variability = pace.variability
+    return Walk(
+        t=first_t,
+        track=bout.track,
+        duration=round(pace.duration_s, 3),
+        steps=count + 1,
+        distance=round(distance_m, 3),
+        speed=round(distance_m / pace.duration_s, 3),
+        cadence=round(count / pace.duration_s, 3),
+        step_length=round(distance_m / count, 3),
+        variability=None if variability is None else round(variability, 4),
+        short=len(pace.heels) < _TRUSTED_STEPS or distance_m < _TRUSTED_M,
+        overlaps=any(first_t < t < last_t for t in bout.others_t),
+        scale=scale,
+    )
