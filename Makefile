@@ -23,6 +23,7 @@ bench: $(VENV)/.has-bench
 accuracy: $(VENV)/.has-all
 	$(MEASURE) bench/accuracy.py
 	$(MEASURE) bench/occupancy.py
+	$(MEASURE) bench/walking.py
 
 figures: $(VENV)/.has-all
 	$(MEASURE) bench/figures.py

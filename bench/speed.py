@@ -1,6 +1,6 @@
 """Measures speed and memory against their targets. Exits 1 if one is missed.
 
-Name parts to run only those: replay, locate, full_map, latency, live, large, day.
+Name parts to run only those: replay, locate, full_map, latency, live, large, year, day.
 """
 
 import os
@@ -30,7 +30,8 @@ from footfall_tools.sim.recording import Conditions, simulate, write_recording
 from footfall_tools.sim.ringing import RingingFloor
 from footfall_tools.sim.walks import GAITS, wander
 from footfall_tools.sources import impacts_in
-from rigs.processes import FOOTFALL, Daemon, wait_until
+from rigs.history import busy_home, write_history
+from rigs.processes import FOOTFALL, Daemon, cli, wait_until
 from rigs.pulse import Pulse
 from rigs.scenes import render, with_method, write_site
 
@@ -252,6 +253,14 @@ def large(folder: Path) -> Iterator[Figure]:
     yield "32 channels at 96 kHz: memory, MB", figures["memory"], np.inf
 
 
+def year(folder: Path) -> Iterator[Figure]:
+    path = write_history(folder / "history.sqlite", busy_home(1_800_000_000, 365))
+    yield "a year of history, MB", path.stat().st_size / 1e6, np.inf
+    start_s = time.monotonic()
+    cli("report", path, "--csv", folder / "year.csv", "--html", folder / "year.html")
+    yield "reporting on it, start-up included, s", time.monotonic() - start_s, 2
+
+
 def day(folder: Path) -> Iterator[Figure]:
     """A day of walking, piped through the real daemon as fast as it will go."""
     site = write_site(folder / "site.toml", PIPE.replace(str(RATE_HZ), str(DAY_RATE_HZ)))
@@ -283,7 +292,7 @@ def day(folder: Path) -> Iterator[Figure]:
 def main() -> int:
     bytes(16 << 20)  # as the command does, so that blocks are not paged in afresh each time
     missed = False
-    for part in (replay, locate, full_map, latency, live, large, day):
+    for part in (replay, locate, full_map, latency, live, large, year, day):
         if sys.argv[1:] and part.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as folder:

@@ -9,8 +9,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import expect, sync_playwright
 
-from footfall_tools.sim.walks import wander
+from footfall_tools.sim.walks import along, wander
 from rigs import feeder
 from rigs.processes import Daemon
 from rigs.scenes import process, render, steps_of, write_site
@@ -79,11 +80,32 @@ def walk_raw(tmp_path_factory, samples):
     return path
 
 
+def looped(raw_path):
+    command = json.dumps([sys.executable, feeder.__file__, str(raw_path)])
+    return f'[input]\ndriver="pipe"\ncommand={command}\nrate_hz=20000\nchannels=9\nformat="f32le"\n'
+
+
 @pytest.fixture
 def live_input(walk_raw):
     """An [input] table for endless walking, in real time."""
-    command = json.dumps([sys.executable, feeder.__file__, str(walk_raw)])
-    return f'[input]\ndriver="pipe"\ncommand={command}\nrate_hz=20000\nchannels=9\nformat="f32le"\n'
+    return looped(walk_raw)
+
+
+@pytest.fixture
+def pacing(tmp_path, site):
+    """And one in which someone crosses the room in eight steps, rests, and comes back."""
+    steps = along([(0.7, 0.7), (2.9, 4.7)], 0.5) + along([(2.9, 4.7), (0.7, 0.7)], 7.5)
+    render(site, steps, 14).tofile(tmp_path / "pacing.raw")
+    return looped(tmp_path / "pacing.raw")
+
+
+@pytest.fixture
+def page(needs):
+    needs("chromium", "chromium")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        expect.set_options(timeout=20_000)
+        yield browser.new_page(viewport={"width": 375, "height": 700})
 
 
 @pytest.fixture

@@ -54,7 +54,7 @@ def test_replay_prints_only_json_and_the_same_each_time(sim, tmp_path):
     assert done.stdout == cli(*command).stdout
     messages = [json.loads(line) for line in done.stdout.splitlines()]
     assert {(m["v"], m["type"]) for m in messages} == {
-        (1, t) for t in ("step", "track", "zone", "status")
+        (1, t) for t in ("step", "track", "walk", "zone", "status")
     }
     with (tmp_path / "steps.csv").open() as table:
         assert [float(row["x"]) for row in csv.DictReader(table)] == [

@@ -147,7 +147,7 @@ def test_no_false_step_at_a_gap(site, samples, walk, offset_s, length_s):
     assert result.extra == 0
     assert result.missed <= 1
     assert result.errors_m.max() < 0.3
-    assert messages[-1].gaps == 1
+    assert [m.gaps for m in messages if m.type == "status"][-1] == 1
 
 
 def test_counters_and_times_are_right_past_two_to_the_32(site, samples, steps):

@@ -126,6 +126,16 @@ def test_an_unusual_stride_does_not_spoil_a_good_floor(site, step_m):
     assert learnt.mean() < plain.mean() + 0.01
 
 
+def test_a_full_maps_scale_does_not_follow_steps_that_grow_shorter(four, taught, monkeypatch):
+    monkeypatch.setattr("footfall.map.atlas.MOST_STEPS", 500)
+    walk = wander(four.room.polygon, 330, 1, 5, replace(GAITS["shoes"], step_m=0.53))
+    impacts, guide = heard(four, walk), taught.guide
+    monkeypatch.setattr(guide, "_recognize", lambda *_: None)  # so that it learns from them all
+    walks = [m for m in located(taught, impacts, 400) if m.type == "walk" and m.t > 0]
+    assert guide.mapper.steps_learnt > 900
+    assert walks[-1].step_length == pytest.approx(walks[0].step_length, rel=0.03)
+
+
 def test_it_carries_on_when_a_sensor_fails(taught, visitor):
     working = np.array([True, True, False, True])
 

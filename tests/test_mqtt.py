@@ -6,7 +6,11 @@ import shutil
 import signal
 import subprocess
 import time
+from collections import Counter
 from contextlib import ExitStack
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -14,12 +18,15 @@ from hypothesis import strategies as st
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
+from footfall_tools.mqtt.speeds import Speeds
 from footfall_tools.mqtt.topics import slug
+from rigs.history import WALK
 from rigs.processes import FOOTFALL, Running, free_port, wait_until
 from rigs.scenes import NO_INPUT, seat_two
 
 NAME = "<b>Küche/#+"
 ZONE = f'[[zones]]\nname = "{NAME}"\noutline_m = [[0, 0], [3.6, 0], [3.6, 5.4], [0, 5.4]]\n'
+FIXTURES = Path(__file__).parent / "fixtures"
 AVAILABILITY = "footfall/hall/availability"
 
 
@@ -81,7 +88,7 @@ def test_discovery_state_and_resending(rig, start, live_input):
     rig.start_bridge()
     rig.wait_for(AVAILABILITY, "online")
     entities = rig.entities()
-    assert len({config["unique_id"] for config in entities.values()}) == 2 * 3 + 9 + 1
+    assert len({config["unique_id"] for config in entities.values()}) == 2 * 4 + 2 + 9 + 1
     occupancy = entities["hall", f"{NAME} occupancy"]
     assert occupancy["device_class"] == "occupancy"
     rig.wait_for(occupancy["state_topic"], "ON")
@@ -120,7 +127,7 @@ def test_deleted_zones_go_and_another_rooms_stay(rig, tmp_path, start, live_inpu
     daemon, path = start(live_input + rig.table + ZONE + desk), tmp_path / "hall.toml"
     shutil.copy(path, tmp_path / "attic.toml")
     bridge, attic = rig.start_bridge(), rig.start_bridge("attic")
-    wait_until(lambda: len(rig.entities()) == 2 * 19)
+    wait_until(lambda: len(rig.entities()) == 2 * 24)
     attic.process.kill()
 
     def delete(zone):
@@ -128,7 +135,7 @@ def test_deleted_zones_go_and_another_rooms_stay(rig, tmp_path, start, live_inpu
         daemon.process.send_signal(signal.SIGHUP)
 
     delete(desk)
-    wait_until(lambda: len(rig.entities()) == 19 + 16)
+    wait_until(lambda: len(rig.entities()) == 24 + 20)
     attributes = "footfall/hall/zone/desk/attributes"
     config = "homeassistant/binary_sensor/footfall-hall/zone-desk-occupancy/config"
     wait_until(lambda: attributes in rig.emptied_s)
@@ -136,10 +143,9 @@ def test_deleted_zones_go_and_another_rooms_stay(rig, tmp_path, start, live_inpu
     bridge.process.kill()
     delete(ZONE)
     rig.start_bridge()
-    wait_until(lambda: len(rig.entities()) == 19 + 13)
-    wait_until(
-        lambda: not [topic for topic in rig.latest if re.match("footfall/hall/zone/[^r]", topic)]
-    )
+    wait_until(lambda: len(rig.entities()) == 24 + 16)
+    retained = re.compile("footfall/hall/zone/[^r].*/(?!event)")
+    wait_until(lambda: not any(map(retained.match, rig.latest)))
     assert ("attic", "desk count") in rig.entities()
 
 
@@ -167,6 +173,54 @@ def test_health_says_why_and_a_button_clears(rig, tmp_path, start):
     rig.wait_for(health["state_topic"], "None")
     bridge.process.kill()
     rig.wait_for("footfall/hall/bridge", "offline")
+
+
+def test_speeds_and_events_reach_home_assistant_and_outlast_the_bridge(rig, start, pacing):
+    rig.start_broker()
+    end = '[[zones]]\nname = "end"\noutline_m = [[0, 2.7], [3.6, 2.7], [3.6, 5.4], [0, 5.4]]\n'
+    daemon = start(pacing + rig.table + end)
+    bridge = rig.start_bridge()
+    rig.wait_for("footfall/hall/walk/median", "None")
+    entities = rig.entities()
+    last, event = entities["hall", "Last walk's speed"], entities["hall", "end enter or leave"]
+    for config in (last, entities["hall", "Today's median speed"]):
+        classes = [config[key] for key in ("device_class", "state_class", "unit_of_measurement")]
+        assert classes == ["speed", "measurement", "m/s"]
+    wait_until(lambda: rig.latest[last["state_topic"]] != "None")
+    first = rig.latest[last["state_topic"]]
+    assert float(first) == pytest.approx(1.16, abs=0.08)
+    for kind, count in (("leave", 0), ("enter", 1)):
+        rig.wait_for(event["state_topic"], json.dumps({"event_type": kind, "count": count}))
+        assert kind in event["event_types"]
+    assert rig.history.count(last["state_topic"]) == 2  # a second walk has ended within the minute
+
+    daemon.process.send_signal(signal.SIGSTOP)
+    bridge.process.terminate()
+    assert bridge.process.wait(10) == 0
+    tally = "footfall/hall/walk/tally"
+    wait_until(lambda: sum(json.loads(rig.latest[tally])["walks_by_cm_s"].values()) >= 2)
+    before = json.loads(rig.latest[tally])
+    rig.start_bridge()
+    wait_until(lambda: rig.latest["footfall/hall/bridge"] == "online")
+    daemon.process.send_signal(signal.SIGCONT)
+    wait_until(lambda: json.loads(rig.latest[tally])["bridge"] != before["bridge"])
+    after = json.loads(rig.latest[tally])["walks_by_cm_s"]
+    assert Counter(after) >= Counter(before["walks_by_cm_s"])
+
+
+def test_the_median_is_of_todays_trusted_walks_and_is_told_once_a_minute():
+    today, tomorrow = date(2026, 6, 1), date(2026, 6, 2)
+    speeds = Speeds(today)
+    for payload in (b"\xff", b"[]", b'{"bridge": "x", "day": "2026-06-01", "last_m_s": NaN}'):
+        speeds.resume(payload, today)
+    for _ in range(2):
+        speeds.resume((FIXTURES / "tally-v1.json").read_bytes(), today)
+    assert (speeds.due(0, today).median_m_s, speeds.due(0, today).last_m_s) == (0.6, 0.7)
+    for now_s, changes in enumerate(({}, {}, {"short": True}, {"overlaps": True})):
+        speeds.add(replace(WALK, speed=1.2, **changes), today)
+        assert speeds.due(now_s, today).median_m_s == 0.65
+    assert speeds.due(60, today).median_m_s == 0.7
+    assert (speeds.due(120, tomorrow).median_m_s, speeds.final().last_m_s) == (None, 1.2)
 
 
 def test_renaming_a_site_or_its_file_leaves_no_orphans(rig, tmp_path, start):

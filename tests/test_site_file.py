@@ -38,7 +38,7 @@ def test_reference_names_every_setting_and_shows_the_defaults(load):
         for key in table.model_fields:
             assert re.search(rf"(?m)^(# )?({key} =|\[+{key}\])", REFERENCE), key
     reference, plain = load(REFERENCE), load(PAPER)
-    for table in ("input", "locate", "publish", "people", "record", "mqtt"):
+    for table in ("input", "locate", "publish", "people", "history", "record", "mqtt"):
         assert getattr(reference, table).model_dump() == getattr(plain, table).model_dump()
 
 

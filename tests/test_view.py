@@ -1,9 +1,8 @@
 import http.client
-import shutil
 from contextlib import ExitStack
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from rigs.processes import FOOTFALL, Running, cli, free_port, wait_until
 
@@ -24,15 +23,6 @@ def view(tmp_path):
             return port
 
         yield launch
-
-
-@pytest.fixture
-def page(needs):
-    needs("chromium", "chromium")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        expect.set_options(timeout=20_000)
-        yield browser.new_page(viewport={"width": 375, "height": 700})
 
 
 def test_the_page_shows_the_room_and_says_when_the_daemon_is_silent(

@@ -184,6 +184,17 @@ class People(Table):
     state_file: SitePath | None = None
 
 
+class History(Table):
+    keep_days: Annotated[Positive, Field(ge=1, le=36_500)] | None = None
+    file: SitePath | None = None
+
+    @model_validator(mode="after")
+    def _says_how_long(self) -> Self:
+        if self.keep_days is None and self.file is not None:
+            raise ValueError("is off without keep_days; add keep_days = 400, or remove file")
+        return self
+
+
 class Record(Table):
     events_dir: SitePath | None = None
     max_mb: Positive = 200.0
@@ -228,6 +239,7 @@ class Site(Table):
     locate: Locate = Locate()
     publish: Publish = Publish()
     people: People = People()
+    history: History = History()
     record: Record = Record()
     zones: Annotated[list[ZoneSetting], Field(max_length=limits.MAX_ZONES)] = []
     mqtt: Mqtt = Mqtt()

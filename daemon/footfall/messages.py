@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 VERSION = 1
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5577"
+SCALES = ROUGH, ASSUMED, MEASURED = "rough", "assumed", "measured"
 _SOCKET_ONLY = ("site", "run", "seq", "time")
 
 

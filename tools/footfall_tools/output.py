@@ -72,10 +72,9 @@ class Printer:
                 return news
             case Walk():
                 marks = ["short"] * message.short + ["overlaps another"] * message.overlaps
-                return (
-                    f"{message.speed:.2f} m/s over {message.distance:.1f} m, {message.steps} steps  "
-                    f"track {message.track} ({', '.join([*marks, f'{message.scale} scale'])})"
-                )
+                text = f"{message.speed:.2f} m/s, {message.distance:.1f} m in {message.steps} steps"
+                notes = ", ".join([*marks, f"{message.scale} scale"])
+                return f"{text}  track {message.track} ({notes})"
             case Zone():
                 text = f"{message.count} in {message.name} ({message.basis})"
                 return self._if_new(f"zone {message.name}", text)

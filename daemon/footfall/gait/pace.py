@@ -5,8 +5,7 @@ from itertools import pairwise
 from statistics import median, stdev
 from typing import NamedTuple
 
-from footfall.detect.gait import sounds_like_tap
-from footfall.people.heard import Heard
+from footfall.people.heard import Heard, feet_among
 
 _MOST_BRIDGED = 3  # periods; a longer silence is a pause
 _OFF_BEAT = 0.3  # of a period; so is a silence that ends that far from a beat
@@ -34,18 +33,8 @@ class Pace(NamedTuple):
 
 
 def heels_of(sounds: Sequence[Heard]) -> list[Heard]:
-    """Without taps, and without the steps at either end that may have fallen beyond a wall."""
-    heels = [sound for sound in sounds if not sound.is_no_foot]
-    if treads := [heel.tread for heel in heels if heel.tread is not None]:
-        # The detector had no heel to compare a walk's first tap with.
-        weight_db = median(tread.weight_db for tread in treads)
-        tone_db = median(tread.tone_db for tread in treads)
-        heels = [
-            heel
-            for heel in heels
-            if heel.tread is None
-            or not sounds_like_tap(weight_db - heel.tread.weight_db, heel.tread.tone_db - tone_db)
-        ]
+    """Without the steps at either end that may have fallen beyond a wall."""
+    heels = feet_among(sounds)
     inside = [index for index, heel in enumerate(heels) if not heel.at_wall]
     return heels[inside[0] : inside[-1] + 1] if inside else []
 

@@ -8,10 +8,9 @@ from footfall.gait.pace import Pace, heels_of, paces
 from footfall.gait.path import speed_m_s
 from footfall.locate.guide import Guide
 from footfall.map.usual_step import growth
-from footfall.messages import Walk
+from footfall.messages import ASSUMED, MEASURED, ROUGH, Walk
 from footfall.people.bouts import Bout
 
-MEASURED, ASSUMED, ROUGH = "measured", "assumed", "rough"
 _FEWEST_STEPS, _LEAST_M = 4, 0.6  # less is shifting one's feet
 _TRUSTED_STEPS, _TRUSTED_M = 6, 1.5  # in less, setting off and stopping are most of it
 _ONE_WALK = 1.5  # one walk meets the floor's local quirks, so its scale is that much less sure

@@ -88,7 +88,7 @@ def grown(positions_m: Floats, steps: Steps) -> float:
 
 
 def _onto_fused(points_m: Floats, steps: Steps) -> tuple[Complexes, complex, complex]:
-    """The points about their middle, and the turn and shift that fit them to the fused positions."""
+    """The points about their middle, and the turn and shift that fit them to the fused ones."""
     shape, fused = as_complex(points_m), as_complex(steps.fused_m)
     weights = steps.radius_m**-2 / (steps.radius_m**-2).sum()
     shape, middle = shape - weights @ shape, complex(weights @ fused)

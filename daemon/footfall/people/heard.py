@@ -1,8 +1,11 @@
 """A step, with what the tracker needs to know of it, and how far it suits a given maker."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp
+from statistics import median
 
+from footfall.detect.gait import sounds_like_tap
 from footfall.detect.tread import Tread
 from footfall.messages import Step
 from footfall.people.motion import disc
@@ -58,6 +61,20 @@ class Heard:
             return 1.0
         by_weight = _alike(self.tread.weight_db, weight_db, _WEIGHT_SPREAD_DB, _ANY_WEIGHT)
         return by_weight * _alike(self.tread.tone_db, tone_db, _TONE_SPREAD_DB, _ANY_TONE)
+
+
+def feet_among(sounds: Sequence[Heard]) -> list[Heard]:
+    """Of one walker's. The detector had no heel to compare a walk's first tap with."""
+    feet = [sound for sound in sounds if not sound.is_no_foot]
+    if not (treads := [foot.tread for foot in feet if foot.tread is not None]):
+        return feet
+    weight_db, tone_db = median(t.weight_db for t in treads), median(t.tone_db for t in treads)
+    return [
+        foot
+        for foot in feet
+        if foot.tread is None
+        or not sounds_like_tap(weight_db - foot.tread.weight_db, foot.tread.tone_db - tone_db)
+    ]
 
 
 def _alike(value: float, usual: float | None, spread: float, least: float) -> float:

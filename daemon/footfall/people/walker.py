@@ -8,7 +8,7 @@ from math import exp, inf
 from statistics import median
 from typing import NamedTuple
 
-from footfall.people.heard import Heard
+from footfall.people.heard import Heard, feet_among
 from footfall.people.motion import Motion, disc
 from footfall.people.rhythm import Rhythm
 
@@ -102,7 +102,7 @@ class Walker(NamedTuple):
     @property
     def speed_m_s(self) -> float:
         """Over the latest strides, which have no sway in them. 0 until there is one."""
-        heels = [step for step in self.steps[-_SPEED_STEPS:] if not step.is_no_foot]
+        heels = feet_among(self.steps[-_SPEED_STEPS:])
         strides = zip(heels, heels[2:], strict=False)
         return median([abs(b.place_m - a.place_m) / (b.t - a.t) for a, b in strides] or [0.0])
 

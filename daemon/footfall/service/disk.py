@@ -19,11 +19,14 @@ class Disk(WatchedThread):
     def drops(self) -> int:
         return self._refused + self._failed
 
-    def submit(self, job: Callable[[], None]) -> None:
+    def submit(self, job: Callable[[], None]) -> bool:
+        """Returns whether there was room for it."""
         try:
             self._jobs.put_nowait(job)
         except queue.Full:
             self._refused += 1
+            return False
+        return True
 
     def work(self) -> None:
         throttle = Throttle()

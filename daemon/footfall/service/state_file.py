@@ -9,7 +9,7 @@ from footfall.people.state import SavedState
 from footfall.service.logs import log
 from footfall.storage import write_atomically
 
-UNIT_SITES, UNIT_STATES = Path("/etc/footfall"), Path("/var/lib/footfall")
+UNIT_SITES, _UNIT_STATES = Path("/etc/footfall"), Path("/var/lib/footfall")
 
 
 def state_path(site: Site, site_path: Path) -> Path | None:
@@ -27,6 +27,12 @@ def in_state_folder(site_path: Path, name: str, suffix: str) -> Path:
     home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state")
     digest = hashlib.sha256(os.fsencode(site_path.resolve())).hexdigest()[:8]
     return home / "footfall" / f"{site_path.stem}-{digest}{suffix}"
+
+
+def under_units(site_path: Path, name: str) -> Path | None:
+    """Where the shipped unit keeps that file, for a command that runs outside it."""
+    is_units = site_path.absolute().parent == UNIT_SITES
+    return _UNIT_STATES / site_path.stem / name if is_units else None
 
 
 def load_state(path: Path | None) -> SavedState | None:

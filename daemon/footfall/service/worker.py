@@ -14,6 +14,7 @@ from footfall.service.capture import Capture
 from footfall.service.control import Command
 from footfall.service.disk import Disk
 from footfall.service.event_store import EventStore
+from footfall.service.history_keeper import HistoryKeeper
 from footfall.service.logs import log
 from footfall.service.map_keeper import MapKeeper
 from footfall.service.people_keeper import PeopleKeeper
@@ -38,6 +39,7 @@ class Worker(WatchedThread):
         self._changes: queue.SimpleQueue[tuple[Site, Locator]] = queue.SimpleQueue()
         self.commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
         self._people = PeopleKeeper(self._pipeline.tracker, disk, state_path(site, site_path))
+        self._history = HistoryKeeper(site_path, disk)
         self._use(site)
         self._drops, self._t = 0, 0.0
         self._latency_s: float | None = None
@@ -49,6 +51,7 @@ class Worker(WatchedThread):
     def _use(self, site: Site) -> None:
         self._people.path = state_path(site, self._site_path)
         self._maps.use(site, self._pipeline.guide)
+        self._history.use(site)
         folder, max_bytes = site.record.events_dir, site.record.max_mb * 1e6
         self._store = None if folder is None else EventStore(folder, max_bytes, self._disk)
 
@@ -78,6 +81,7 @@ class Worker(WatchedThread):
         if self._store is not None:
             self._store.flush()
         self._people.save(self._origin_unix_s())
+        self._history.save()
         self._maps.save()
 
     def _report_idle(self, now_s: float) -> None:
@@ -130,16 +134,19 @@ class Worker(WatchedThread):
         except queue.Full:
             self._drops += len(stamped)
         self._people.tend(origin_unix_s)
+        self._history.note(stamped)
 
     def _with_live_facts(self, status: Status) -> Status:
         capture = self._capture
-        drops = self._drops + self._disk.drops
+        drops = self._drops + self._disk.drops + self._history.drops
         status = replace(status, overruns=capture.ring.overruns, drops=drops)
         if capture.problem is not None:
-            return replace(status, state="no_input", detail=capture.problem)
+            return replace(status, state="no_input", detail=capture.problem, observing=False)
         if self._latency_s is None:
-            return replace(status, state="starting", detail="opening the input")
+            return replace(status, state="starting", detail="opening the input", observing=False)
         if capture.slow_pace is not None:
             detail = f"the input gives {capture.slow_pace:.0%} of its rate; check input.rate_hz"
-            status = replace(status, state="degraded", detail=detail)
+            status = replace(status, state="degraded", detail=detail, observing=False)
+        elif status.state == "running" and (problem := self._history.problem):
+            status = replace(status, state="degraded", detail=problem)
         return replace(status, latency=round(self._latency_s, 4))

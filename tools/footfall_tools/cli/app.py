@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from footfall_tools.cli import files, init, service, setup, simulation, subscribers
+from footfall_tools.cli import files, init, reporting, service, setup, simulation, subscribers
 
 app = typer.Typer(
     help="Tells where people walk from the vibration of the floor.",
@@ -32,6 +32,7 @@ _COMMANDS: dict[str, dict[Any, str]] = {
         subscribers.listen: "tcp://127.0.0.1:5577 --json",
         subscribers.view: "--config hall.toml",
         subscribers.mqtt: "--config hall.toml",
+        reporting.report: "--config hall.toml --days 28 --html report.html",
     },
     "Recordings": {
         files.record: "walk.wav --config hall.toml --seconds 60",

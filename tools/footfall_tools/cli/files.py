@@ -3,14 +3,14 @@
 import signal
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from footfall.messages import Message, Step
-from footfall.storage import replacing
+from footfall_drivers.errors import UsageError
 from footfall_drivers.options import ReadOptions
 from footfall_tools.cli.options import (
     CalibrationFile,
@@ -28,11 +28,11 @@ from footfall_tools.cli.options import (
     refuse_overwrite,
     site_from,
 )
+from footfall_tools.message_tables import header, tabulated
 from footfall_tools.output import Printer, warn
 
 Csv = Annotated[Path | None, typer.Option("--csv", help="Also write the steps to this table.")]
-_CSV_COLUMNS = ("t", "x", "y", "radius", "track", "method", "region", "hamming")
-_CSV_HEADER = ",".join(_CSV_COLUMNS)
+WalksCsv = Annotated[Path | None, typer.Option(help="Also write the walks to this table.")]
 
 
 @reads_files
@@ -45,16 +45,16 @@ def replay(
     speed: Speed = None,
     as_json: Json = False,
     csv: Csv = None,
+    walks: WalksCsv = None,
     truth: Truth = None,
 ) -> None:
     """Locate the steps in a recording, at full speed."""
     from footfall_tools.sources import open_for, recorded_blocks, replayed
 
     site = site_from(config, method, calibration, speed)
-    if csv is not None:
-        check_output(csv, config, truth, *files, begins=_CSV_HEADER)
+    tables = _tables(csv, walks, config, truth, *files)
     messages = replayed(site, recorded_blocks(open_for(site, files, reading)))
-    _report(messages, reading, as_json, csv, truth)
+    _report(messages, reading, as_json, tables, truth)
 
 
 @reads_files
@@ -67,6 +67,7 @@ def locate(
     speed: Speed = None,
     as_json: Json = False,
     csv: Csv = None,
+    walks: WalksCsv = None,
     truth: Truth = None,
 ) -> None:
     """Locate impacts from a table of their arrival times."""
@@ -74,8 +75,7 @@ def locate(
     from footfall_tools.sources import tabled_impacts
 
     site = site_from(config, method, calibration, speed)
-    if csv is not None:
-        check_output(csv, config, truth, arrivals, begins=_CSV_HEADER)
+    tables = _tables(csv, walks, config, truth, arrivals)
     pipeline, impacts = Pipeline(site), tabled_impacts(site, arrivals, reading)
 
     def messages() -> Iterator[Message]:
@@ -83,14 +83,24 @@ def locate(
             yield from pipeline.interpret(impact)
         yield from pipeline.flush()
 
-    _report(messages(), reading, as_json, csv, truth)
+    _report(messages(), reading, as_json, tables, truth)
+
+
+def _tables(steps: Path | None, walks: Path | None, *inputs: Path | None) -> dict[str, Path]:
+    """The files to write, by the type of their messages."""
+    if steps and walks and steps.resolve() == walks.resolve():
+        raise UsageError("--csv and --walks name one file. Give each its own.")
+    paths = {kind: path for kind, path in (("step", steps), ("walk", walks)) if path is not None}
+    for kind, path in paths.items():
+        check_output(path, *inputs, begins=header(kind))
+    return paths
 
 
 def _report(
     messages: Iterable[Message],
     reading: ReadOptions,
     as_json: bool,
-    csv: Path | None,
+    tables: dict[str, Path],
     truth: Path | None,
 ) -> None:
     from footfall_drivers.sheets import read_truth
@@ -98,19 +108,12 @@ def _report(
 
     true_steps = None if truth is None else read_truth(truth, reading)
     printer, steps, count = Printer(as_json=as_json), [], 0
-    with ExitStack() as stack:
-        table = stack.enter_context(replacing(csv)) if csv else None
-        if table:
-            table.write(f"{_CSV_HEADER}\n".encode())
-        for message in messages:
-            if as_json or true_steps is None:
-                printer.show(message)
-            if isinstance(message, Step):
-                count += 1
-                steps += [message] * (true_steps is not None)
-                if table:
-                    row = ",".join(str(getattr(message, name)) for name in _CSV_COLUMNS)
-                    table.write(f"{row}\n".encode())
+    for message in tabulated(messages, tables):
+        if as_json or true_steps is None:
+            printer.show(message)
+        if isinstance(message, Step):
+            count += 1
+            steps += [message] * (true_steps is not None)
     if true_steps is not None:
         result = score(true_steps, steps, ROUGH_MATCH_S)
         for pair in () if as_json else result.pairs:

@@ -63,6 +63,8 @@ def check(config: Config) -> None:
     )
     if site.locate.calibration is not None:
         print(f"Calibrated by {site.locate.calibration}")
+    if site.history.keep_days is not None:
+        print(f"Walks and occupancy are kept for {site.history.keep_days:g} days.")
     home = Home(site)
     for door in home.inner_doors:
         first, second = (repr(name) if name else "the rest" for name in door.sides or ())
@@ -93,12 +95,12 @@ def forget(config: Config) -> None:
     """Make the daemon forget the map that it has learnt, and start afresh."""
     from footfall.service.control import NotRunningError, send_command
     from footfall.service.map_file import MAP_NAME, map_path
-    from footfall.service.state_file import UNIT_SITES, UNIT_STATES
+    from footfall.service.state_file import under_units
 
     site = site_from(config)
     path = map_path(site, config)
-    if path and site.locate.map_file is None and config.absolute().parent == UNIT_SITES:
-        path = UNIT_STATES / config.stem / MAP_NAME
+    if path and site.locate.map_file is None:
+        path = under_units(config, MAP_NAME) or path
     if path is None:
         print("A replay keeps no map, so there is nothing to forget.")
         return

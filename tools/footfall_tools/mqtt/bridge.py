@@ -3,11 +3,12 @@
 import json
 import random
 import time
+from datetime import date
 from pathlib import Path
 
 from footfall.client import Subscriber
 from footfall.config import Site
-from footfall.messages import Message, Status, Track, Zone
+from footfall.messages import Message, Status, Track, Walk, Zone
 from footfall.service.control import send_command
 from footfall.service.logs import Throttle
 from footfall.service.signals import Signals
@@ -15,6 +16,7 @@ from footfall_drivers.errors import FootfallError
 from footfall_tools.mqtt.connection import Connection, News
 from footfall_tools.mqtt.entities import Entities
 from footfall_tools.mqtt.renaming import FormerNames
+from footfall_tools.mqtt.speeds import Speeds
 from footfall_tools.mqtt.topics import Topics, slug
 
 _SILENT_S = 4.0
@@ -43,6 +45,7 @@ class Bridge:
         self._doomed: dict[str, float] = {}  # states of removed entities, and when to empty them
         self._resend_s: float | None = None
         self._tracks: dict[int, str] = {}
+        self._speeds = Speeds(date.today())
 
     def run(self, subscriber: Subscriber, signals: Signals) -> None:
         try:
@@ -53,6 +56,8 @@ class Bridge:
                 if changed or message is None:
                     self._synchronize()
         finally:
+            if self._topics.tally in self._sent:
+                self._link.publish(self._topics.tally, self._speeds.final().model_dump_json())
             self._link.close()
             self._pulse.close()
 
@@ -78,7 +83,9 @@ class Bridge:
         return True
 
     def _take_retained(self, news: News) -> None:
-        if not self._former.is_note(news.topic):
+        if news.topic == self._topics.tally:
+            self._speeds.resume(news.payload, date.today())
+        elif not self._former.is_note(news.topic):
             self._left_over.add(news.topic)
         elif (name := self._former.note(news.topic, news.payload)) not in (
             None,
@@ -101,11 +108,15 @@ class Bridge:
         self._heard_s = time.monotonic()
         if isinstance(message, Zone):
             old, self._zones[message.name] = self._zones.get(message.name), message
+            if old is not None and old.count != message.count:
+                self._tell_change(old, message)
             return old is None or (old.count, old.basis) != (message.count, message.basis)
         if isinstance(message, Status):
             self._status = message
             self._zones = {name: self._zones[name] for name in message.zones if name in self._zones}
             return True
+        if isinstance(message, Walk) and self._status is not None and self._status.observing:
+            self._speeds.add(message, date.today())
         if isinstance(message, Track) and self._site.mqtt.coordinates:
             text = json.dumps({name: getattr(message, name) for name in ("id", "state", "x", "y")})
             if self._tracks.pop(message.id, None) != text:
@@ -114,6 +125,11 @@ class Bridge:
                 self._tracks[message.id] = text
         return False
 
+    def _tell_change(self, old: Zone, new: Zone) -> None:
+        """Not retained, as it is news and no state."""
+        event = {"event_type": "enter" if new.count > old.count else "leave", "count": new.count}
+        self._link.publish(self._topics.event(new.name), json.dumps(event), retain=False)
+
     def _synchronize(self) -> None:
         status, now_s = self._status, time.monotonic()
         is_silent = now_s - self._heard_s > _SILENT_S
@@ -121,6 +137,8 @@ class Bridge:
         entities = Entities(self._topics, self._site.name)
         for name in status.zones if status and complete else ():
             entities.add_zone(self._zones[name])
+        if complete:
+            entities.add_speeds(self._speeds.due(now_s, date.today()))
         if status or is_silent:
             entities.add_health(status, is_silent=is_silent)
         online = status is not None and status.state in _WORKING and not is_silent

@@ -78,8 +78,8 @@ class Connection:
             self._throttle.say("refused", "error", text, cause=str(reason))
             return
         self._throttle.say("connected", "info", "connected", broker=self._broker)
+        self.subscribe(self._filters)  # first, to read what is retained before it is replaced
         self.news.put(News("connected"))
-        self.subscribe(self._filters)
 
     def _on_failure(self, _client: Client, _data: Any) -> None:
         text = "cannot reach the broker; retrying. Check mqtt.host, port, tls and ca_file"

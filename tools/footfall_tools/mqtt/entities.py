@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from footfall.messages import Status, Zone
+from footfall_tools.mqtt.speeds import Tally
 from footfall_tools.mqtt.topics import Topics, slug
 
 _VERSION = version("footfall")
@@ -47,6 +48,30 @@ class Entities:
         self._announce(
             "button", f"{path}/clear", f"{name} clear", command_topic=self._topics.clear(name)
         )
+        self._announce(
+            "event",
+            f"{path}/event",
+            f"{name} enter or leave",
+            state_topic=self._topics.event(name),
+            event_types=["enter", "leave"],
+        )
+
+    def add_speeds(self, tally: Tally) -> None:
+        self._states[self._topics.tally] = tally.model_dump_json()
+        for key, name, speed_m_s in (
+            ("speed", "Last walk's speed", tally.last_m_s),
+            ("median", "Today's median speed", tally.median_m_s),
+        ):
+            self._add(
+                "sensor",
+                f"walk/{key}",
+                name,
+                _UNKNOWN if speed_m_s is None else speed_m_s,
+                device_class="speed",
+                state_class="measurement",
+                unit_of_measurement="m/s",
+                suggested_display_precision=2,
+            )
 
     def add_health(self, status: Status | None, *, is_silent: bool) -> None:
         """These tell why the others are unavailable, so they last as long as the bridge."""

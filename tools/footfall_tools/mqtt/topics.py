@@ -19,13 +19,16 @@ class Topics:
         self._prefix = discovery_prefix
         self.node, self.base = f"footfall-{site_slug}", f"footfall/{site_slug}"
         self.availability, self.bridge = f"{self.base}/availability", f"{self.base}/bridge"
-        self.origin = f"{self.base}/origin"
+        self.origin, self.tally = f"{self.base}/origin", f"{self.base}/walk/tally"
         self.birth = f"{discovery_prefix}/status"
         self.owned = [f"{discovery_prefix}/+/{self.node}/+/config"]
-        self.owned += [f"{self.base}/zone/#", f"{self.base}/sensor/#"]
+        self.owned += [f"{self.base}/{branch}/#" for branch in ("zone", "sensor", "walk")]
 
     def clear(self, zone_name: str) -> str:
         return f"{self.base}/zone/{slug(zone_name)}/clear"
+
+    def event(self, zone_name: str) -> str:
+        return f"{self.base}/zone/{slug(zone_name)}/event"
 
     def config(self, component: str, key: str) -> str:
         return f"{self._prefix}/{component}/{self.node}/{key}/config"

@@ -1,0 +1,72 @@
+"""Turns messages into the history's rows. Times are Unix seconds."""
+
+from dataclasses import fields
+from typing import NamedTuple
+
+from footfall.messages import Message, Status, Walk, Zone
+
+WALK_FIELDS = [item.name for item in fields(Walk)][len(fields(Message)) :]
+_MOST_SILENT_S = 3.0  # state is told every second, so nothing is known of a longer silence
+
+
+class Row(NamedTuple):
+    table: str
+    values: tuple[object, ...]
+
+
+class _Span(NamedTuple):
+    start_s: float
+    end_s: float
+    state: tuple[object, ...]
+
+
+class Ledger:
+    """A state is a span that grows while it is repeated, so a crash leaves nothing open."""
+
+    def __init__(self) -> None:
+        self._spans: dict[tuple[str, str], _Span] = {}  # by table and zone
+        self._is_observing = False
+
+    def note(self, message: Message, unix_s: float) -> list[Row]:
+        """The rows that the message completes."""
+        unix_s = round(unix_s, 3)
+        if isinstance(message, Status):
+            self._is_observing = message.observing
+            state = message.state, message.detail, message.observing
+            return self._extend(("status", ""), state, unix_s) + self._close_stale(unix_s)
+        if isinstance(message, Zone) and self._is_observing:
+            return self._extend(("occupancy", message.name), (message.name, message.count), unix_s)
+        if isinstance(message, Walk) and self._is_observing:
+            return [Row("walks", (unix_s, *(getattr(message, name) for name in WALK_FIELDS)))]
+        return []
+
+    @property
+    def unfinished(self) -> list[Row]:
+        """The spans that are still growing, as far as they have got."""
+        return [row for key, span in self._spans.items() for row in _rows(key, span)]
+
+    def _extend(self, key: tuple[str, str], state: tuple[object, ...], unix_s: float) -> list[Row]:
+        span = self._spans.get(key)
+        if span is not None and abs(unix_s - span.end_s) <= _MOST_SILENT_S:
+            # A step is told a little after it fell, and so can be older than the last repeat.
+            span = self._spans[key] = span._replace(end_s=max(unix_s, span.end_s))
+            if span.state == state:
+                return []
+            unix_s = span.end_s
+        self._spans[key] = _Span(unix_s, unix_s, state)
+        return [] if span is None else _rows(key, span)
+
+    def _close_stale(self, unix_s: float) -> list[Row]:
+        """Of zones that are no longer told, or no longer believed."""
+        stale = [
+            key
+            for key, span in self._spans.items()
+            if key[0] == "occupancy"
+            and not (self._is_observing and abs(unix_s - span.end_s) <= _MOST_SILENT_S)
+        ]
+        return [row for key in stale for row in _rows(key, self._spans.pop(key))]
+
+
+def _rows(key: tuple[str, str], span: _Span) -> list[Row]:
+    """None for a span of no length, whose start the next one shares."""
+    return [Row(key[0], (span.start_s, span.end_s, *span.state))] * (span.end_s > span.start_s)
