@@ -25,7 +25,7 @@ FLOORS = {
 
 
 def cell(site: Site, floor: Conditions, gait_name: str) -> str:
-    """The median error of a walk, and the error of their median."""
+    """The median error of a walk, and the error of their median. A star if most were rough."""
     life, true_m_s, began_t = Life(site.room.polygon), [], []
     way_m: list[Point] = [(2.0, 1.0)]
     for _ in range(WALKS):
@@ -40,10 +40,11 @@ def cell(site: Site, floor: Conditions, gait_name: str) -> str:
         life.walk(0, way_m, gait, 4)
     messages = replayed(site, simulate(site, life.sounds, life.t, floor))
     walks = [m for m in messages if isinstance(m, Walk) and not (m.short or m.overlaps)]
+    rough = np.mean([walk.scale == "rough" for walk in walks])
     found_m_s = np.array([walk.speed for walk in walks])
     errors_m_s = found_m_s - np.take(true_m_s, np.searchsorted(began_t, [w.t for w in walks]) - 1)
     day_m_s = np.median(found_m_s) - np.median(true_m_s)
-    return f"{np.median(np.abs(errors_m_s)):.2f} ({day_m_s:+.2f})"
+    return f"{np.median(np.abs(errors_m_s)):.2f} ({day_m_s:+.2f})" + " *" * bool(rough > 0.75)
 
 
 def main() -> None:

@@ -75,7 +75,7 @@ def test_a_walk_has_its_gaits_measures(site, name):
     assert min(abs(walk.t - heel.t) for heel in heels[:2]) < 0.01
     times_s = [b.t - a.t for a, b in pairwise(heels)]
     assert walk.variability == pytest.approx(np.std(times_s, ddof=1) / gait.period_s, abs=0.01)
-    assert (walk.short, walk.overlaps, walk.scale) == (False, False, "assumed")
+    assert (walk.short, walk.overlaps, walk.scale) == (False, False, "rough")
     assert {m.id for m in messages if isinstance(m, Track)} == {walk.track}
     assert from_map(walk.to_map()) == walk
 
@@ -123,6 +123,6 @@ def test_an_endless_walk_is_told_in_parts_with_no_step_twice(site):
     assert [walk.speed for walk in walks] == pytest.approx([0.634 / 0.54] * 3, abs=0.06)
 
 
-def test_with_no_map_to_come_the_scale_is_rough(site):
+def test_the_papers_method_gives_walks_too(site):
     (walk,) = walks_of(hear(with_method(site, "sign"), walked(THERE_AND_BACK)))
-    assert walk.scale == "rough"
+    assert (walk.scale, walk.speed) == ("rough", pytest.approx(1.22, abs=0.15))

@@ -133,6 +133,7 @@ def test_a_full_maps_scale_does_not_follow_steps_that_grow_shorter(four, taught,
     monkeypatch.setattr(guide, "_recognize", lambda *_: None)  # so that it learns from them all
     walks = [m for m in located(taught, impacts, 400) if m.type == "walk" and m.t > 0]
     assert guide.mapper.steps_learnt > 900
+    assert {walk.scale for walk in walks} == {"assumed"}
     assert walks[-1].step_length == pytest.approx(walks[0].step_length, rel=0.03)
 
 

@@ -168,7 +168,7 @@ def test_a_change_of_scale_is_pointed_out(tmp_path):
     rows = [walk(at("2026-06-01 09:00"), 1), walk(at("2026-06-03 09:00"), 1, scale="measured")]
     path = write_history(tmp_path / "h.db", [*rows, observed(at("2026-06-01"), at("2026-06-04"))])
     said = " ".join(cli("report", path, "--timezone", BERLIN).stdout.split())
-    assert "assumed from 2026-06-01, measured from 2026-06-03" in said
+    assert "assumed 2026-06-01 to 2026-06-01; measured 2026-06-03 to" in said
 
 
 @pytest.mark.parametrize(

@@ -31,18 +31,16 @@ def measure(bout: Bout, guide: Guide | None) -> list[Walk]:
 
 
 def _scale(pace: Pace, distance_m: float, guide: Guide | None) -> tuple[str, float]:
-    """Until the first map, each walk's scale is assumed as that map's will be."""
+    """With no map to go by, each walk leans on the usual step as a map would."""
     if guide is None:
         return ROUGH, 1.0
-    if (atlas := guide.mapper.atlas) is not None:
+    if (atlas := guide.mapper.atlas) is not None and not atlas.is_folded:
         return ASSUMED if atlas.scale_doubt else MEASURED, 1.0
     if guide.plan.scale_doubt is None:
         return MEASURED, 1.0
-    if not guide.learns:
-        return ROUGH, 1.0
     length_m, period_s = np.array([[distance_m], [pace.duration_s]]) / sum(pace.periods)
     doubt = guide.plan.fused_doubt(np.array([heel.step.radius for heel in pace.heels]))
-    return ASSUMED, growth(length_m, period_s, _ONE_WALK * doubt).factor
+    return ROUGH, growth(length_m, period_s, _ONE_WALK * doubt).factor
 
 
 def _walk(bout: Bout, pace: Pace, distance_m: float, scale: str) -> Walk:

@@ -18,6 +18,7 @@ FEWEST_STEPS = 2 * NEIGHBOURS
 _ALIKE = 0.45  # below this, the best match may be chance
 _WELL_KNOWN = 0.8  # within about a hand's breadth of a step in the map
 _FULL_SHARE = 0.8  # of the most steps; half as many again would overfill it
+_FOLDED_RADII = 1.5  # its share of a blend is then a sixth
 _NEAR_M = 0.3  # prints this far apart are still alike
 _SOUGHT_RADII, _LEAST_SOUGHT_M = 1.5, 1.5  # around the fused position
 
@@ -73,6 +74,11 @@ class Atlas:
     @property
     def is_full(self) -> bool:
         return len(self.steps) >= _FULL_SHARE * MOST_STEPS
+
+    @property
+    def is_folded(self) -> bool:
+        """So much rougher than the fused fit that it has little say."""
+        return self.usual_radius_m > _FOLDED_RADII * self._fused_radius_m
 
     def find(self, mark: Print, fused_m: Floats, fused_radius_m: float) -> Sighting | None:
         """None where the map has nothing alike."""

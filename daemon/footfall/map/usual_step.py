@@ -1,6 +1,6 @@
 """What the usual length of a step says of a scale that nobody has measured."""
 
-from math import exp, hypot, sqrt
+from math import exp, hypot, inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,9 @@ from footfall.arrays import Floats
 _STEP_M_S = 0.345  # over the period: people take longer steps as they take quicker ones
 _WALKING_PERIODS_S = (0.45, 0.7)  # that holds least for running and for a slow walk
 _STEP_DOUBT, _ODD_PACE = 0.08, 3  # relative, between people; and times that at other periods
-_ODD_HOUSEHOLD = 0.15  # further than this from the usual, such as a shuffle, is believed less
+# Steps further from the usual than this soon cease to count. People shuffle, but nobody takes
+# giant steps, so on a rough floor only shorter ones are put down to the household.
+_ODD_HOUSEHOLD, _ODD_IF_SHORTER = 0.15, 0.38
 # Radii are in room sizes. Fused scales on simulated floors were right where the radius was tidy,
 # and otherwise up to a fifth too large or too small.
 _TIDY_RADIUS, _DOUBT_PER_RADIUS, _DOUBTS = 0.03, 1.6, (0.02, 0.12)
@@ -36,6 +38,7 @@ def growth(lengths_m: Floats, periods_s: Floats, fused_doubt: float) -> Growth:
     if usual.mean() < 1 / _ODD_PACE:
         usual, step_doubt = np.ones(len(usual), bool), _STEP_DOUBT * _ODD_PACE
     wanted = float(np.median(np.log(_STEP_M_S / periods_s / lengths_m)[usual]))
-    step_doubt *= max(1, abs(wanted) / hypot(fused_doubt, _ODD_HOUSEHOLD)) ** 2
+    odd = min(hypot(fused_doubt, _ODD_HOUSEHOLD), _ODD_IF_SHORTER if wanted > 0 else inf)
+    step_doubt *= max(1, abs(wanted) / odd) ** 4
     share = fused_doubt**2 / (fused_doubt**2 + step_doubt**2)
     return Growth(exp(share * wanted), step_doubt * sqrt(share))

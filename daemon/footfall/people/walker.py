@@ -5,7 +5,7 @@ roughly. A walker is never changed in place, as many stories share it.
 """
 
 from math import exp, inf
-from statistics import median
+from statistics import median_low
 from typing import NamedTuple
 
 from footfall.people.heard import Heard, feet_among
@@ -104,7 +104,7 @@ class Walker(NamedTuple):
         """Over the latest strides, which have no sway in them. 0 until there is one."""
         heels = feet_among(self.steps[-_SPEED_STEPS:])
         strides = zip(heels, heels[2:], strict=False)
-        return median([abs(b.place_m - a.place_m) / (b.t - a.t) for a, b in strides] or [0.0])
+        return median_low([abs(b.place_m - a.place_m) / (b.t - a.t) for a, b in strides] or [0.0])
 
     def is_overdue(self, t: float) -> bool:
         """For its next step, and not for having gone out."""

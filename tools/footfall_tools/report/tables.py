@@ -4,6 +4,7 @@ import csv
 import io
 from math import floor
 
+from footfall.messages import SCALES
 from footfall_tools.report.days import Day
 
 _CSV_COLUMNS = (
@@ -16,8 +17,8 @@ _SCALE_NOTES = {
     "measured": "The scale is measured, by a calibration.",
     "assumed": "The scale rests partly on a usual step length, so all speeds may be out by one "
     "factor. footfall calibrate measures it.",
-    "rough": "The scale is rough, as no map is learnt. footfall calibrate improves it under the "
-    "fused method.",
+    "rough": "Speeds are rough, as the floor has no usable map: they can be far out, and may lean "
+    "on a usual step length. More walking mends that, or footfall calibrate.",
 }
 
 
@@ -63,11 +64,11 @@ def notes(days: list[Day]) -> list[str]:
         f"Counts and hours are of the observed time alone, and {UNKNOWN} is not known. Speed and "
         "cadence are medians, without short walks and those beside another."
     ]
-    first_days = {name: day.date for day in days[::-1] if day.gait for name in day.gait.scales}
-    if len(first_days) > 1:
-        changes = ", ".join(
-            f"{name} from {first_days[name]}"
-            for name in sorted(first_days, key=first_days.__getitem__)
-        )
-        return [*said, f"The scale changes ({changes}), which can move the speed by itself."]
-    return said + [_SCALE_NOTES[name] for name in first_days]
+    dates = {name: [d.date for d in days if d.gait and name in d.gait.scales] for name in SCALES}
+    spans = {name: f"{each[0]} to {each[-1]}" for name, each in dates.items() if each}
+    if len(spans) == 1:
+        return [*said, *(_SCALE_NOTES[name] for name in spans)]
+    if spans:
+        listed = "; ".join(f"{name} {span}" for name, span in spans.items())
+        said.append(f"The scale changes ({listed}), which can move the speed by itself.")
+    return said
