@@ -12,12 +12,12 @@ import psutil
 import pytest
 import soundfile
 
-from footfall_drivers.audio import AudioDriver
+from footfall_drivers.audio.driver import AudioDriver
 from footfall_drivers.errors import InputLostError
-from footfall_drivers.iio import IioDriver
-from footfall_drivers.iio_scan import Element, ScanLayout
-from footfall_drivers.pipe import PipeDriver
-from footfall_drivers.replay import ReplayDriver
+from footfall_drivers.iio.driver import IioDriver
+from footfall_drivers.iio.scan import Element, ScanLayout
+from footfall_drivers.pipe.driver import PipeDriver
+from footfall_drivers.recordings.replay import ReplayDriver
 from rigs.pulse import Pulse
 
 RATE, CHANNELS = 8000, 3

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from footfall_drivers.errors import DataError
 from footfall_drivers.options import ReadOptions
-from footfall_drivers.sheets import read_arrivals, read_truth
+from footfall_drivers.tables.sheets import read_arrivals, read_truth
 
 ARRIVALS = "ch0,ch1,ch2\n,1.25,1.125\n2.0,,2.5\n3.001,3.002,\n"
 SECONDS = [[np.nan, 1.25, 1.125], [2, np.nan, 2.5], [3.001, 3.002, np.nan]]

@@ -19,7 +19,7 @@ from footfall.service.inputs import make_driver
 from footfall_drivers.block import Block
 from footfall_drivers.errors import InputLostError
 from footfall_drivers.recordings import ReadOptions, Recording, open_recording
-from footfall_drivers.sheets import read_arrivals
+from footfall_drivers.tables.sheets import read_arrivals
 from footfall_tools.output import Progress, warn
 
 

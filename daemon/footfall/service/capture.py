@@ -9,7 +9,7 @@ from footfall_drivers.driver import Driver, EndOfInputError
 from footfall_drivers.errors import InputLostError
 from footfall_drivers.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from footfall_drivers.recordings.recording import is_finite, is_supported_rate
-from footfall_drivers.replay import ReplayDriver
+from footfall_drivers.recordings.replay import ReplayDriver
 from footfall_drivers.ring import Ring
 
 RING_S = 4.0

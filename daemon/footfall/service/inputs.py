@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from footfall.config import Site
-from footfall_drivers.audio import AudioDriver
+from footfall_drivers.audio.driver import AudioDriver
 from footfall_drivers.driver import Driver
-from footfall_drivers.iio import IioDriver
-from footfall_drivers.pipe import PipeDriver
-from footfall_drivers.replay import ReplayDriver
+from footfall_drivers.iio.driver import IioDriver
+from footfall_drivers.pipe.driver import PipeDriver
+from footfall_drivers.recordings.replay import ReplayDriver
 
 
 def make_driver(site: Site) -> Driver:

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from footfall_drivers.block import Samples
-from footfall_drivers.cells import TIME_NAMES, natural_key, split_heading
 from footfall_drivers.errors import DataError, FootfallError, import_extra
 from footfall_drivers.limits import MAX_UNSTREAMED_BYTES
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings import timebase
 from footfall_drivers.recordings.recording import Recording
+from footfall_drivers.tables.cells import TIME_NAMES, natural_key, split_heading
 
 _RATE_NAME = re.compile(r"fs|sr|(sampl(e|ing))?(rate|freq|frequency)(hz)?")
 _HEAD_FRAMES = 20_000

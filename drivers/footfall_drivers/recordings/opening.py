@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from footfall_drivers.block import Samples
-from footfall_drivers.cells import natural_key
 from footfall_drivers.errors import DataError
 from footfall_drivers.limits import MAX_CHANNELS
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings import arrays, sound, tdms, text_samples
 from footfall_drivers.recordings.recording import Recording
+from footfall_drivers.tables.cells import natural_key
 from footfall_drivers.text import require_file
 
 _SOUND_SUFFIXES = (".wav", ".wave", ".flac", ".w64", ".rf64", ".aif", ".aiff", ".caf")

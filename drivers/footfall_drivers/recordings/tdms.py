@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from footfall_drivers.block import Samples
-from footfall_drivers.cells import TIME_NAMES, split_heading
 from footfall_drivers.errors import DataError, import_extra
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings import timebase
 from footfall_drivers.recordings.arrays import library_errors
 from footfall_drivers.recordings.recording import Recording
+from footfall_drivers.tables.cells import TIME_NAMES, split_heading
 
 
 def open_tdms(path: Path, options: ReadOptions) -> Recording:

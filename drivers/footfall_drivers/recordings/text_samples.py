@@ -9,7 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from footfall_drivers.block import Samples
-from footfall_drivers.cells import (
+from footfall_drivers.errors import DataError
+from footfall_drivers.limits import MAX_CHANNELS
+from footfall_drivers.options import ReadOptions
+from footfall_drivers.recordings import timebase
+from footfall_drivers.recordings.recording import Recording
+from footfall_drivers.tables.cells import (
     INDEX_NAMES,
     SECONDS_PER,
     TIME_NAMES,
@@ -17,12 +22,7 @@ from footfall_drivers.cells import (
     is_number,
     split_heading,
 )
-from footfall_drivers.errors import DataError
-from footfall_drivers.limits import MAX_CHANNELS
-from footfall_drivers.options import ReadOptions
-from footfall_drivers.recordings import timebase
-from footfall_drivers.recordings.recording import Recording
-from footfall_drivers.table import Line, Table, is_data
+from footfall_drivers.tables.table import Line, Table, is_data
 
 _CHUNK_ROWS = 20_000
 _STATED = r"(?im)^\W{{0,9}}(?:{})[\w ()\[\]]{{0,9}}?[\s\"',;:=]+(\d+(?:{}\d+)?(?:e[+-]?\d+)?) *(k?)"

@@ -3,10 +3,10 @@
 import numpy as np
 
 from footfall_drivers.block import Samples
-from footfall_drivers.cells import SECONDS_PER
 from footfall_drivers.errors import DataError
 from footfall_drivers.limits import MAX_FILE_RATE_HZ
 from footfall_drivers.recordings.recording import is_supported_rate
+from footfall_drivers.tables.cells import SECONDS_PER
 
 
 def looks_like_time(values: Samples) -> bool:

@@ -103,7 +103,7 @@ def _report(
     tables: dict[str, Path],
     truth: Path | None,
 ) -> None:
-    from footfall_drivers.sheets import read_truth
+    from footfall_drivers.tables.sheets import read_truth
     from footfall_tools.scoring import ROUGH_MATCH_S, comparison_row, score
 
     true_steps = None if truth is None else read_truth(truth, reading)
@@ -168,7 +168,7 @@ def inspect(
     truth: Truth = None,
 ) -> None:
     """Draw waveforms with their picks, a spectrogram, and the steps on the floor plan."""
-    from footfall_drivers.sheets import read_truth
+    from footfall_drivers.tables.sheets import read_truth
     from footfall_tools.plots.canvas import check_picture
     from footfall_tools.plots.inspection import draw_inspection
     from footfall_tools.sources import open_for

@@ -16,7 +16,7 @@ from footfall.map.atlas import Atlas
 from footfall_drivers.errors import DataError
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings.opening import is_text
-from footfall_drivers.sheets import read_truth
+from footfall_drivers.tables.sheets import read_truth
 from footfall_drivers.text import read_lines
 from footfall_tools.output import warn
 from footfall_tools.scoring import ROUGH_MATCH_S, match_times

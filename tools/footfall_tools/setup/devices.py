@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from footfall_drivers import portaudio
+from footfall_drivers.audio import portaudio
 from footfall_drivers.errors import UnavailableError
 
 _RATES_HZ = (8000, 16_000, 20_000, 32_000, 44_100, 48_000, 88_200, 96_000, 192_000)

@@ -11,7 +11,7 @@ import numpy as np
 from footfall_drivers.child import READ_BYTES
 from footfall_drivers.driver import Chunk
 from footfall_drivers.errors import InputLostError
-from footfall_drivers.iio_scan import Element, ScanLayout
+from footfall_drivers.iio.scan import Element, ScanLayout
 from footfall_drivers.pcm import Framer
 
 _BUFFER_S, _WAKE_S = 1.0, 0.02

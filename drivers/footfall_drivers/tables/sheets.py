@@ -6,7 +6,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from footfall_drivers.cells import (
+from footfall_drivers.errors import DataError
+from footfall_drivers.limits import MAX_TABLE_ROWS
+from footfall_drivers.options import ReadOptions
+from footfall_drivers.tables.cells import (
     INDEX_NAMES,
     METRES_PER,
     SECONDS_PER,
@@ -14,10 +17,7 @@ from footfall_drivers.cells import (
     channel_numbers,
     split_heading,
 )
-from footfall_drivers.errors import DataError
-from footfall_drivers.limits import MAX_TABLE_ROWS
-from footfall_drivers.options import ReadOptions
-from footfall_drivers.table import Table
+from footfall_drivers.tables.table import Table
 
 _NOT_CHANNELS = (*TIME_NAMES, *INDEX_NAMES, "x", "y", "walker", "comment", "note", "notes", "")
 _LARGEST = 1e12

@@ -5,7 +5,7 @@ import os
 import sys
 
 from footfall_drivers import pcm
-from footfall_drivers.audio_child import HEADER
+from footfall_drivers.audio.capture import HEADER
 from footfall_drivers.child import Child
 from footfall_drivers.driver import Chunk
 from footfall_drivers.errors import InputLostError, UnavailableError
@@ -22,7 +22,7 @@ class AudioDriver:
 
     def open(self) -> None:
         # A new process also gets a new device list; PortAudio's is fixed at start.
-        module = "footfall_drivers.audio_child"
+        module = "footfall_drivers.audio.capture"
         self._child = Child([sys.executable, "-P", "-m", module, self._request])
         self._pending.clear()
 

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, zip_longest
 from pathlib import Path
 
-from footfall_drivers.cells import (
+from footfall_drivers.errors import DataError
+from footfall_drivers.options import ReadOptions
+from footfall_drivers.tables.cells import (
     METRES_PER,
     SECONDS_PER,
     clean,
@@ -17,8 +19,6 @@ from footfall_drivers.cells import (
     to_number,
     unit_of,
 )
-from footfall_drivers.errors import DataError
-from footfall_drivers.options import ReadOptions
 from footfall_drivers.text import read_lines
 
 _HEAD_LINES = 1000

@@ -10,7 +10,7 @@ import struct
 import sys
 from typing import Any, NoReturn
 
-from footfall_drivers import portaudio
+from footfall_drivers.audio import portaudio
 from footfall_drivers.errors import FootfallError, InputLostError
 
 HEADER = struct.Struct("<dII?")  # rate, channels, bytes, whether samples were lost before it

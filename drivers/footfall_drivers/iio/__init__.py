@@ -1,0 +1,1 @@
+"""Converters with a Linux Industrial I/O driver."""

@@ -1,0 +1,1 @@
+"""Raw samples from another program."""
