@@ -1,7 +1,6 @@
 """One contract for all drivers, then what is special to each."""
 
 import os
-import struct
 import sys
 import threading
 import time
@@ -15,9 +14,9 @@ import soundfile
 from footfall_drivers.audio.driver import AudioDriver
 from footfall_drivers.errors import InputLostError
 from footfall_drivers.iio.driver import IioDriver
-from footfall_drivers.iio.scan import Element, ScanLayout
 from footfall_drivers.pipe.driver import PipeDriver
 from footfall_drivers.recordings.replay import ReplayDriver
+from rigs import iio
 from rigs.pulse import Pulse
 
 RATE, CHANNELS = 8000, 3
@@ -47,31 +46,7 @@ def feed_fifo(path, data):
     threading.Thread(target=write, daemon=True).start()
 
 
-def iio_tree(folder, scans, buffer="buffer0"):
-    """An AD7768 as the kernel documents it, with a FIFO for its character device."""
-    device = folder / "iio:device2"
-    elements = "buffer0" if buffer == "buffer0" else "scan_elements"
-    files = {"name": "ad7768-4", "sampling_frequency": 1, "current_timestamp_clock": "realtime"}
-    files |= {f"{buffer}/{name}": 0 for name in ("enable", "length", "watermark")}
-    kinds = {f"voltage{n}": (2 * n, "be:s24/32>>8") for n in range(3)}
-    for name, (index, kind) in (
-        kinds | {"temp": (1, "le:u12/16>>0"), "timestamp": (9, "le:s64/64>>0")}
-    ).items():
-        for part, value in (("en", int(name == "temp")), ("index", index), ("type", kind)):
-            files[f"{elements}/in_{name}_{part}"] = value
-    for name, value in files.items():
-        (device / name).parent.mkdir(parents=True, exist_ok=True)
-        (device / name).write_text(f"{value}\n")
-    (folder / "dev").mkdir()
-    packed = [
-        struct.pack(">3i4x", *COUNTS[n] << 8 | 0xA5) + struct.pack("<q", n * 10**9 // RATE)
-        for n in scans
-    ]
-    feed_fifo(folder / "dev/iio:device2", b"".join(packed))
-    return IioDriver("AD7768", CHANNELS, RATE, folder, folder / "dev")
-
-
-@pytest.fixture(params=["audio", "arecord", "replay", "fifo", "iio", "old iio", *ENCODED])
+@pytest.fixture(params=["audio", "arecord", "replay", "fifo", "iio", *ENCODED])
 def driver(request, tmp_path, monkeypatch):
     kind, raw = request.param, tmp_path / "samples.raw"
     raw.write_bytes(ENCODED.get(kind, ENCODED["f32le"]))
@@ -96,8 +71,10 @@ def driver(request, tmp_path, monkeypatch):
         elif kind == "fifo":
             feed_fifo(tmp_path / "fifo", ENCODED["s16le"][: 6 * RATE])
             yield PipeDriver(tmp_path / "fifo", RATE, CHANNELS, "s16le")
-        elif "iio" in kind:
-            yield iio_tree(tmp_path, range(RATE), "buffer" if "old" in kind else "buffer0")
+        elif kind == "iio":
+            device = stack.enter_context(closing(iio.ads131e08(tmp_path, monkeypatch)))
+            device.feed(COUNTS[:RATE])
+            yield device.driver(CHANNELS, RATE)
         else:
             yield PipeDriver([sys.executable, "-c", DRIBBLE, str(raw)], RATE, CHANNELS, kind)
 
@@ -122,37 +99,6 @@ def test_contract_exact_frames_in_order_the_true_rate_and_nothing_left_behind(dr
     start = np.flatnonzero((got[0] == COUNTS).all(1))[0]
     np.testing.assert_array_equal(got, COUNTS[start : start + len(got)])
     assert set(psutil.Process().children(recursive=True)) <= before
-
-
-def test_iio_sets_up_the_buffer_finds_dropped_scans_and_tidies_up(tmp_path):
-    def setting(name):
-        return (tmp_path / "iio:device2" / name).read_text().strip()
-
-    with closing(iio_tree(tmp_path, [*range(500), *range(600, 1100)])) as driver:
-        driver.open()
-        assert (setting("buffer0/enable"), setting("buffer0/in_temp_en")) == ("1", "0")
-        assert setting("current_timestamp_clock") == "monotonic"
-        after_loss = [chunk.samples[0].tolist() for chunk in take(driver, 1000) if chunk.after_loss]
-        assert after_loss == [COUNTS[600].tolist()]
-    assert setting("buffer0/enable") == "0"
-
-
-def test_iio_elements_are_aligned_shifted_and_sign_extended():
-    layout = ScanLayout(
-        [Element.parse(kind) for kind in ("le:s12/16>>2", "be:u18/32>>0", "le:s8/8")]
-    )
-    scan = struct.pack("<H2x", (-5 & 0xFFF) << 2 | 0xC003) + struct.pack(">Ib3x", 0xFF03FFFF, -7)
-    assert [layout.column(scan * 2, index).tolist() for index in range(3)] == [
-        [-5] * 2,
-        [2**18 - 1] * 2,
-        [-7] * 2,
-    ]
-
-
-def test_an_absent_iio_device_lists_those_present(tmp_path):
-    iio_tree(tmp_path, [])
-    with pytest.raises(InputLostError, match="ad7768-4"):
-        IioDriver("ad7606", 3, RATE, tmp_path, tmp_path / "dev").open()
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, Self
 
 import numpy as np
@@ -42,15 +43,32 @@ class ScanLayout:
             end = self._offsets[-1] + element.size
         self.size = end + -end % max(element.size for element in elements)
 
-    def column(self, data: bytes, index: int) -> NDArray[Any]:
-        element = self._elements[index]
-        stored = f"{'>' if element.big_endian else '<'}{'f' if element.kind == 'f' else 'u'}"
+    def samples(self, data: bytes, channels: int) -> NDArray[np.float32]:
+        """The first elements, in counts."""
+        samples, first = np.empty((len(data) // self.size, channels), np.float32), 0
+        # Like ones are decoded together: each NumPy call may cost a wait for the interpreter's
+        # lock, and a DMA buffer leaves little time.
+        for _, alike in groupby(self._elements[:channels]):
+            count = len(list(alike))
+            samples[:, first : first + count] = self._decode(data, first, count)
+            first += count
+        return samples
+
+    def stamps_ns(self, data: bytes) -> NDArray[np.int64]:
+        """The kernel puts the timestamp last, whatever its index."""
+        return self._decode(data, -1, 1)[:, 0].astype(np.int64, copy=False)
+
+    def _decode(self, data: bytes, first: int, count: int) -> NDArray[Any]:
+        element = self._elements[first]
+        order, kind = ">" if element.big_endian else "<", element.kind.replace("s", "i")
         raw: NDArray[Any] = np.ndarray(
-            len(data) // self.size, f"{stored}{element.size}", data, self._offsets[index], self.size
+            (len(data) // self.size, count),
+            f"{order}{kind}{element.size}",
+            data,
+            self._offsets[first],
+            (self.size, element.size),
         )
-        if element.kind == "f":
-            return raw
-        topmost = raw.astype(np.uint64) << np.uint64(64 - element.bits - element.shift)
-        if element.kind == "s":
-            return topmost.view(np.int64) >> (64 - element.bits)
-        return topmost >> np.uint64(64 - element.bits)
+        spare_bits = 8 * element.size - element.bits
+        if kind != "f" and spare_bits:
+            raw = raw << (spare_bits - element.shift) >> spare_bits
+        return raw
