@@ -3,13 +3,17 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 MEASURE := OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python
 
-.PHONY: demo test lint bench accuracy figures
+.PHONY: demo test test-systemd lint bench accuracy figures
 
 demo: $(VENV)/.has-all
 	$(BIN)/footfall demo
 
 test: lint
 	$(BIN)/pytest -n 2
+
+# Needs root, and a package index for the wheels. The first test also waits for the install.
+test-systemd: $(VENV)/.has-dev
+	$(BIN)/pytest tests/systemd -rfEs --timeout 900
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
