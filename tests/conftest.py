@@ -1,9 +1,10 @@
-import ctypes.util
 import json
 import os
 import shutil
 import sys
 from contextlib import ExitStack
+from ctypes.util import find_library
+from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -30,7 +31,7 @@ settings.load_profile("quick")
 @pytest.fixture
 def needs():
     def check(program, packages):
-        if not (shutil.which(program) or ctypes.util.find_library(program)):
+        if not (isinstance(program, Path) or shutil.which(program) or find_library(program)):
             stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
             stop(f"needs {program}: sudo apt install {packages}")
 

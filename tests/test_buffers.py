@@ -57,3 +57,32 @@ def test_an_unflagged_loss_becomes_one_gap_of_the_right_length():
     blocks = deliver(arrivals_s)
     assert [index for index, block in enumerate(blocks) if block.gap_before] == [100]
     assert blocks[-1].end_s == pytest.approx(arrivals_s[-1], abs=0.001)
+
+
+def jittered(pace, seconds=30, seed=0):
+    taken_s = 500 + np.arange(1, 50 * seconds * pace) * 0.02 / pace
+    return np.maximum.accumulate(
+        taken_s + np.random.default_rng(seed).exponential(0.004, len(taken_s))
+    )
+
+
+@pytest.mark.parametrize("pace", [0.3, 0.75, 44.1 / 48, 0.94, 0.98, 1.02, 48 / 44.1, 4])
+def test_a_wrong_rate_is_measured_and_costs_no_samples(pace):
+    timeline, arrivals_s = Timeline(), jittered(pace)
+    blocks = deliver(arrivals_s, timeline)
+    assert timeline.pace.share == pytest.approx(pace, rel=0.003)
+    assert len(arrivals_s) - len(blocks) <= (10 if pace < 0.5 else 0)  # before the pace is known
+    assert not any(block.gap_before for block in blocks[10:])
+    assert timeline.elapsed_s(arrivals_s[-1]) == pytest.approx(blocks[-1].end_s, abs=0.7)
+
+
+@given(st.integers(0, 99), st.lists(st.floats(0.15, 1.4), max_size=4), st.floats(0, 2))
+def test_neither_losses_nor_a_backlog_pass_for_a_wrong_rate(seed, losses_s, backlog_s):
+    timeline, arrivals_s = Timeline(), np.maximum(jittered(1, 14, seed), 500 + backlog_s)
+    for number, loss_s in enumerate(losses_s):
+        arrivals_s[200 + 110 * number :] += loss_s
+    gaps = 0
+    for now_s in arrivals_s:
+        gaps += sum(block.gap_before for block in deliver([now_s], timeline))
+        assert timeline.pace.share is None
+    assert gaps == len(losses_s)

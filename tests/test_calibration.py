@@ -4,8 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from footfall.detect.impact import Impact
 from footfall.geometry import distances_m
 from footfall.locate.calibration import load_calibration
+from footfall.locate.locator import Locator
 from footfall.site_file import load_site
 from footfall_drivers.errors import ConfigError
 from footfall_tools.setup.guided import survey_spots
@@ -49,7 +51,25 @@ def test_a_survey_mends_a_joist_floor(tmp_path):
 def test_a_good_floor_is_not_made_worse_and_nothing_is_blamed(tmp_path):
     assert "The wiring fits" in calibrate_from_arrivals(tmp_path, lambda listed: listed)
     saved = json.loads((tmp_path / "floor.json").read_text())
-    assert saved["error_after_m"] <= saved["error_before_m"] < 0.15
+    assert saved["error_before_m"] < 0.15
+    plain = load_site(tmp_path / "site.toml")
+    surveyed = write_site(tmp_path / "other.toml", '[locate]\ncalibration = "floor.json"')
+    walk = wander(plain.room.polygon, 40, 1, seed=2)
+    apart_m = distances_m(np.array([(s.x, s.y) for s in walk]), plain.sensors_m)
+    times_s = apart_m**1.1 / 1200 + np.random.default_rng(1).normal(0, 8e-5, apart_m.shape)
+    impacts = [Impact(step.t + row) for step, row in zip(walk, times_s, strict=True)]
+    before, after = (compare(walk, map(Locator(s).locate, impacts)) for s in (plain, surveyed))
+    assert after.errors_m.mean() < before.errors_m.mean() + 0.005
+
+
+@pytest.mark.parametrize("text", ['{"name": "my notes"}', "{ not JSON", '["format"]'])
+def test_only_a_calibration_is_replaced(tmp_path, site_path, text):
+    (path := tmp_path / "notes.json").write_text(text)
+    command = ["calibrate", "absent.csv", "-c", site_path, "-o", path]
+    assert "holds something else" in cli(*command, code=64).stderr
+    resaved = json.loads((Path(__file__).parent / "fixtures/calibration-v1.json").read_text())
+    path.write_text(json.dumps(resaved, indent=2, sort_keys=True))
+    assert "absent.csv" in cli(*command, code=65).stderr
 
 
 def test_swapped_cables_are_named(tmp_path):

@@ -4,7 +4,9 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
+import sys
 import time
 from collections import Counter
 from contextlib import ExitStack
@@ -18,11 +20,13 @@ from hypothesis import strategies as st
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
+from footfall_drivers.errors import ConfigError
+from footfall_tools.mqtt.broker import check_host
 from footfall_tools.mqtt.speeds import Speeds
 from footfall_tools.mqtt.topics import slug
 from rigs.history import WALK
-from rigs.processes import FOOTFALL, Running, free_port, wait_until
-from rigs.scenes import NO_INPUT, seat_two
+from rigs.processes import FOOTFALL, Running, cli, free_port, wait_until
+from rigs.scenes import NO_INPUT, seat_two, write_site
 
 NAME = "<b>Küche/#+"
 ZONE = f'[[zones]]\nname = "{NAME}"\noutline_m = [[0, 0], [3.6, 0], [3.6, 5.4], [0, 5.4]]\n'
@@ -265,6 +269,37 @@ def test_tls_a_password_file_and_coordinates(rig, needs, tmp_path, start, live_i
     rig.start_bridge()
     wait_until(lambda: "footfall/hall/track" in rig.latest)
     assert 0 < json.loads(rig.latest["footfall/hall/track"])["x"] < 3.6
+
+
+@pytest.mark.parametrize("host", ["127.0..0.1", "mqtt://localhost", "localhost:1883", "a" * 70])
+def test_a_host_that_can_never_be_dialled_is_refused(host):
+    with pytest.raises(ConfigError, match=r"mqtt\.host"):
+        check_host(host)
+    for good in ("homeassistant.local", "::1", "127.0.0.1", "core_mosquitto", "küche"):
+        check_host(good)
+
+
+def test_a_bad_host_exits_78_and_a_dead_thread_ends_the_bridge(tmp_path):
+    write_site(path := tmp_path / "hall.toml", '[mqtt]\nhost = "127.0..0.1"\n')
+    for command in ("check", "mqtt"):
+        assert "mqtt.host" in cli(command, "-c", path, code=78).stderr
+    unchecked = (
+        "import footfall_tools.mqtt.connection as link; link.check_host = str\n"
+        "from footfall_tools.__main__ import main; main()"
+    )
+    with Running(tmp_path / "log", [sys.executable, "-c", unchecked, "mqtt", "-c", path]) as bridge:
+        assert bridge.process.wait(20) == 1
+    assert "link to the broker failed" in bridge.log and "Traceback" not in bridge.log
+
+
+def test_a_broker_that_accepts_and_closes_is_logged(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(20)
+        write_site(path := tmp_path / "hall.toml", f"[mqtt]\nport = {server.getsockname()[1]}\n")
+        with Running(tmp_path / "log", [*FOOTFALL, "mqtt", "-c", path]) as bridge:
+            with server.accept()[0] as link:
+                link.recv(999)
+            wait_until(lambda: "the broker closed the link" in bridge.log)
 
 
 @given(st.text(min_size=1), st.sampled_from([str.upper, str.title, lambda name: name + "#", slug]))

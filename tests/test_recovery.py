@@ -3,7 +3,10 @@
 import os
 import resource
 import signal
+import sys
 import time
+from contextlib import closing
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +16,7 @@ import zmq
 
 from footfall.service.publisher import Publisher
 from rigs import feeder
-from rigs.processes import free_port, wait_until
+from rigs.processes import Running, free_port, is_alive, wait_until
 from rigs.pulse import Pulse
 
 AUDIO = '[input]\ndevice = "rig"\n'
@@ -74,14 +77,7 @@ def test_no_child_outlives_a_killed_daemon(start):
     wait_until(lambda: len(parent.children(recursive=True)) >= 3)
     children = parent.children(recursive=True)
     daemon.process.kill()
-
-    def alive(child):
-        try:
-            return child.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    wait_until(lambda: not any(map(alive, children)), 5)
+    wait_until(lambda: not any(map(is_alive, children)), 5)
 
 
 def test_samples_lost_without_a_flag_become_a_gap(tmp_path, start, walk_raw, walk):
@@ -112,6 +108,32 @@ def test_a_stuck_subscriber_loses_its_own_messages_and_blocks_nothing():
         assert (
             0 < sum(1 for _ in iter(lambda: stuck.poll(200) and stuck.recv_multipart(), 0)) < 50_000
         )
+
+
+def test_a_client_that_pauses_loses_messages_and_carries_on(tmp_path):
+    """It pauses for longer than the heartbeat that used to abort it."""
+    endpoint = f"tcp://127.0.0.1:{free_port()}"
+    script = f"""
+import time, footfall
+last = None
+for message in footfall.subscribe({endpoint!r}):
+    if last is None:
+        print("pausing", flush=True)
+        time.sleep(7)
+    elif message.seq > last + 1:
+        break
+    last = message.seq
+"""
+    publisher, numbers = Publisher(endpoint, None), count()
+    status = {"type": "status", "t": 0, "state": "running", "detail": "x" * 4000}
+    with closing(publisher), Running(tmp_path / "log", [sys.executable, "-c", script]) as client:
+
+        def send_more():
+            for _ in range(50):
+                publisher.send(status | {"seq": next(numbers)})
+
+        wait_until(lambda: send_more() or client.process.poll() is not None, 60)
+    assert (client.process.returncode, client.log) == (0, "pausing\n")
 
 
 def test_a_disk_that_takes_no_more_costs_no_samples(start, live_input):

@@ -11,13 +11,14 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 import soundfile
 
 import footfall
 from footfall.site_file import load_site
 from footfall_tools.sim.recording import Conditions
-from rigs.processes import FOOTFALL, Running, cli, wait_until
+from rigs.processes import FOOTFALL, Running, cli, is_alive, wait_until
 from rigs.pulse import Pulse
 from rigs.scenes import render, write_site
 
@@ -100,12 +101,15 @@ def test_a_dead_worker_fails_the_process(start, live_input):
 
 
 def test_standard_input_is_read_whole_and_its_end_is_a_failure(start, walk_raw, walk):
-    with walk_raw.open("rb") as source:
-        tables = '[input]\ndriver="pipe"\nrate_hz=20000\nchannels=9\nformat="f32le"\n'
-        daemon = start(tables + '[record]\nevents_dir = "events"\n', stdin=source)
+    tables = '[input]\ndriver="pipe"\nrate_hz=20000\nchannels=9\nformat="f32le"\n'
+    daemon = start(tables, stdin=subprocess.PIPE)
+    daemon.expect(lambda message: message.type == "status")
+    with daemon.process.stdin as source:
+        source.write(walk_raw.read_bytes())
+    last = daemon.expect(lambda m: m.type == "status" and m.samples == 7 * 20_000)
+    assert (last.gaps, last.overruns, len(daemon.steps)) == (0, 0, len(walk))
     assert daemon.process.wait(20) == os.EX_UNAVAILABLE
     assert "Standard input has ended" in daemon.log
-    assert "samples were lost" not in daemon.log
 
 
 def test_a_port_in_use_is_explained(tmp_path, live_input):
@@ -134,16 +138,33 @@ def test_reload_keeps_the_input_unless_it_changed_and_refuses_a_bad_file(
         readies = daemon.notices.count("READY=1")
         daemon.process.send_signal(signal.SIGHUP)
         daemon.expect(lambda _: daemon.notices.count("READY=1") > readies)
-        daemon.expect_state("running")
-        return daemon.expect_state("running")
+        daemon.expect(lambda message: message.type == "status")
+        return daemon.expect_state("running", "degraded")
 
     daemon.expect_step()
     assert (status := reload(good)).zones == ["room", "desk"]
     assert status.gaps == 0
-    assert reload(good + "nonsense = 1").zones == ["room", "desk"]
-    assert "reload refused" in daemon.log
-    assert reload(good.replace("rate_hz=20000", "rate_hz=20001")).gaps == 1
+    from_file = re.sub("command=.*", 'path="hall.toml"', good)
+    for bad, words in ((good + "nonsense = 1", "nonsense"), (from_file, "is not a FIFO")):
+        status = reload(bad)
+        assert (status.zones, status.state, status.gaps) == (["room", "desk"], "degraded", 0)
+        assert "reload was refused" in status.detail and words in status.detail
+        assert f"STATUS=degraded: {status.detail}" in daemon.notices
+        assert words in cli("check", "-c", path, code=78).stderr
+    status = reload(good.replace("rate_hz=20000", "rate_hz=20001"))
+    assert (status.state, status.gaps) == ("running", 1)
     daemon.expect_step()
+
+
+def test_a_reload_onto_an_input_that_fails_for_good_can_be_undone(tmp_path, start, live_input):
+    daemon, path = start(live_input, stdin=subprocess.DEVNULL), tmp_path / "hall.toml"
+    good = path.read_text()
+    for text, state in ((good, "running"), (re.sub("command=.*", "", good), "no_input")) * 2:
+        path.write_text(text)
+        if daemon.messages:
+            daemon.process.send_signal(signal.SIGHUP)
+        status = daemon.expect_state(state)
+    assert "Standard input has ended" in status.detail
 
 
 def test_occupancy_survives_a_kill(tmp_path, start, live_input):
@@ -173,7 +194,7 @@ def test_stored_events_replay_and_stay_under_their_cap(tmp_path, start, live_inp
     daemon.process.terminate()
     daemon.process.wait()
     clips = sorted(tmp_path.glob("events/*.wav"))
-    assert len(clips) == 3
+    assert [clip.stat().st_mode & 0o777 for clip in clips] == [0o600] * 3
     assert (tmp_path / "events/mine.txt").exists()
     lines = cli("replay", clips[0], "-c", tmp_path / "hall.toml", "--json").stdout.splitlines()
     step = next(m for m in map(json.loads, lines) if m["type"] == "step" and m["t"] > 0.59)
@@ -188,6 +209,7 @@ def test_a_recording_cut_by_sigkill_replays(tmp_path, live_input, walk):
     done = cli("replay", path, *options)
     assert "unfinished" in done.stderr
     assert done.stdout.count(" step ") >= 4
+    assert path.stat().st_mode & 0o777 == 0o600
     assert "--force" in cli("record", path, *options, code=64).stderr
     cli("record", path, *options, "--seconds", 0.5, "--force")
     assert soundfile.info(path).frames == 10_000
@@ -200,10 +222,28 @@ def test_the_client_listen_and_the_documented_plain_subscriber(tmp_path, start, 
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/messages.md").read_text(), re.S)
     scripts = [[sys.executable, "-uc", b.replace("tcp://127.0.0.1:5577", endpoint)] for b in blocks]
     assert len(scripts) == 2
-    for command in [*scripts, [*FOOTFALL, "listen", endpoint, "--json"]]:
-        with Running(tmp_path / "out", command) as running:
-            wait_until(lambda: re.search(r"\d\.\d+", running.log))
-            assert running.process.poll() is None
+    for script in scripts:
+        with Running(tmp_path / "out", script) as running:
+            wait_until(lambda: re.match(r"\d\.\d+ \d\.\d+\n", running.log))
+    with Running(tmp_path / "out", [*FOOTFALL, "listen", endpoint, "--json"]) as running:
+        wait_until(lambda: re.search('"type": "step".*\n', running.log))
+    lines = [json.loads(line) for line in running.log.splitlines() if '"type": "step"' in line]
+    assert (lines[0]["site"], 0 < lines[0]["x"] < 3.6) == ("hall", True)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_a_demo_that_is_stopped_as_it_starts_leaves_no_daemon(tmp_path, number):
+    (scratch := tmp_path / "scratch").mkdir()
+    command, env = [*FOOTFALL, "demo", "--seconds", "30"], os.environ | {"TMPDIR": str(scratch)}
+    with Running(tmp_path / "log", command, env=env) as demo:
+        parent = psutil.Process(demo.process.pid)
+        wait_until(lambda: len(parent.children(recursive=True)) == 2, 60)
+        family = parent.children(recursive=True)
+        demo.process.send_signal(number)
+        demo.process.wait(10)
+    wait_until(lambda: not any(map(is_alive, family)), 5)
+    assert "Traceback" not in demo.log
+    assert number == signal.SIGKILL or not list(scratch.iterdir())
 
 
 @pytest.mark.parametrize("unit", ["footfall", "footfall-view", "footfall-mqtt"])

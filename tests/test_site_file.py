@@ -112,6 +112,19 @@ def test_a_resaved_file_reads_the_same(load, encoding, resave):
     assert load(resave(text), encoding).model_dump() == load(text).model_dump()
 
 
+@pytest.mark.parametrize(("text", "hold_s"), [("7,2", 7.2), ("0,125", 0.125), ("7200,500", 7200.5)])
+def test_a_comma_with_one_meaning_is_read(load, text, hold_s):
+    assert load(f"{PAPER}[people]\nhold_s = {text}\n").people.hold_s == hold_s
+
+
+@pytest.mark.parametrize(
+    "line", ["hold_s = 7,200", "hold_s=7,200 # two hours", "hold_s = 1,007,200"]
+)
+def test_a_comma_with_two_meanings_is_refused(load, line):
+    with pytest.raises(ConfigError, match=r"Write 7200 or 7\.200|not valid TOML"):
+        load(f"{PAPER}[people]\n{line}\n")
+
+
 def test_a_guessed_code_page_is_owned_up_to(tmp_path):
     (tmp_path / "site.toml").write_bytes(f'name = "Кухня"\n{PAPER}'.encode("cp1251"))
     assert "save it as UTF-8" in cli("check", "-c", tmp_path / "site.toml").stderr

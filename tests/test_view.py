@@ -1,5 +1,8 @@
 import http.client
+import socket
+import time
 from contextlib import ExitStack
+from urllib.request import urlopen
 
 import pytest
 from playwright.sync_api import expect
@@ -85,3 +88,20 @@ def test_a_token_is_needed_off_loopback_and_then_enforced(tmp_path, site_path, v
     port = view(site_path, "--token-file", str(tmp_path / "token"))
     paths = ("/", "/events", "/events?token=wrong", f"/events?token={TOKEN}")
     assert [status_of(port, path) for path in paths] == [403, 403, 403, 200]
+
+
+def test_idle_or_trickling_connections_lock_nobody_out(site_path, view):
+    port = view(site_path)
+    with ExitStack() as stack:
+        idle = [
+            stack.enter_context(socket.create_connection(("127.0.0.1", port), 9))
+            for _ in range(150)
+        ]
+        with urlopen(f"http://127.0.0.1:{port}/", timeout=3) as answer:
+            assert answer.status == 200
+        began_s = time.monotonic()
+        with pytest.raises(OSError):
+            for _ in range(40):
+                idle[-1].sendall(b"G")
+                time.sleep(0.25)
+        assert 3 < time.monotonic() - began_s < 8

@@ -28,8 +28,12 @@ class Subscriber:
         options: dict[int, bytes | int] = {
             zmq.LINGER: 0,
             zmq.IPV6: "[" in endpoint,
-            zmq.HEARTBEAT_IVL: 5000,  # or a daemon whose machine lost power is never redialled
-            zmq.HEARTBEAT_TIMEOUT: 15000,
+            # Or a daemon whose machine lost power is never redialled. ZeroMQ's own heartbeats
+            # would abort a process that lets its queue fill.
+            zmq.TCP_KEEPALIVE: 1,
+            zmq.TCP_KEEPALIVE_IDLE: 5,
+            zmq.TCP_KEEPALIVE_INTVL: 5,
+            zmq.TCP_KEEPALIVE_CNT: 3,
         }
         if server_key is not None and client_key is not None:
             options[zmq.CURVE_SERVERKEY] = read_public_key(Path(server_key))

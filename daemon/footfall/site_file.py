@@ -8,26 +8,21 @@ from typing import Any, get_args
 
 import numpy as np
 import shapely
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from footfall.config import Site
+from footfall.config import Site, SitePath
 from footfall.home import Home
 from footfall_drivers.errors import ConfigError, DataError
 from footfall_drivers.limits import MAX_SITE_BYTES
 from footfall_drivers.text import FALLBACK_ENCODING, detect_encoding, read_lines
 
 _MOST_PROBLEMS = 40
+_THOUSANDS = re.compile(r"=\s*([-+]?[1-9]\d{0,2}),(\d{3})(?![\d,])")
 
 
 def load_site(path: Path) -> Site:
-    try:
-        if path.is_file() and path.stat().st_size > MAX_SITE_BYTES:
-            raise DataError(f"{path} is over the 1 MB limit of a site file. Check the path.")
-        lines = list(read_lines(path))
-    except DataError as error:
-        raise ConfigError(str(error)) from error
-    tables = {"name": path.stem[:100].strip() or "site", **_lower_keys(_parse(lines, path), path)}
+    tables = {"name": path.stem[:100].strip() or "site", **_read_tables(path)}
     try:
         return Site.model_validate(tables, context={"folder": path.absolute().parent})
     except ValidationError as error:
@@ -36,12 +31,33 @@ def load_site(path: Path) -> Site:
         raise ConfigError(f"{path} needs mending:{listed}") from None
 
 
+def listed_clients(path: Path) -> list[Path] | None:
+    """The allowed clients of a file that is wrong in some way. None if they cannot be told."""
+    try:
+        names = _read_tables(path)["publish"].get("allowed_clients", [])
+        context = {"folder": path.absolute().parent}
+        return TypeAdapter(list[SitePath]).validate_python(names, context=context)
+    except (ConfigError, KeyError, AttributeError, ValidationError):
+        return None
+
+
+def _read_tables(path: Path) -> dict[str, Any]:
+    try:
+        if path.is_file() and path.stat().st_size > MAX_SITE_BYTES:
+            raise DataError(f"{path} is over the 1 MB limit of a site file. Check the path.")
+        lines = list(read_lines(path))
+    except DataError as error:
+        raise ConfigError(str(error)) from error
+    tables: dict[str, Any] = _lower_keys(_parse(lines, path), path)
+    return tables
+
+
 def _parse(lines: list[str], path: Path) -> dict[str, Any]:
     try:
         try:
             return tomllib.loads("".join(lines))
         except tomllib.TOMLDecodeError:
-            return tomllib.loads(_as_meant(lines))
+            return tomllib.loads(_as_meant(lines, path))
     except RecursionError:
         raise ConfigError(f"{path} nests brackets too deeply. Check the path.") from None
     except ValueError as error:
@@ -53,16 +69,22 @@ def _parse(lines: list[str], path: Path) -> dict[str, Any]:
         ) from None
 
 
-def _as_meant(lines: list[str]) -> str:
+def _as_meant(lines: list[str], path: Path) -> str:
     """Mends slips that can mean only one thing. Line numbers stay as they were."""
     mended, in_title = [], True
-    for line in lines:
+    for number, line in enumerate(lines, 1):
         line = line.replace("\xa0", " ").replace("“", '"').replace("”", '"').rstrip("\x1a")
         code = line.partition("#")[0]
         in_title = in_title and "=" not in code and "[" not in code
         if in_title:
             line = "\n"
         elif '"' not in code and "'" not in code:
+            if found := _THOUSANDS.search(code):
+                whole, part = found.groups()
+                raise ConfigError(
+                    f"{path}, line {number}: {whole},{part} can be read two ways. "
+                    f"Write {whole}{part} or {whole}.{part}."
+                )
             if ";" in code or re.search(r"=\s*-?\d+,\d+\s*$", code):
                 code = re.sub(r"(?<=\d),(?=\d)", ".", code).replace(";", ",")
             line = code.lower().rstrip("\n") + "\n"

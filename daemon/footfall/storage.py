@@ -2,17 +2,26 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+PRIVATE, PUBLIC = 0o600, 0o666
+
 
 @contextmanager
-def replacing(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
-    """What is written takes the file's place only if the block ends well."""
+def replacing(path: Path, mode: int = PRIVATE) -> Iterator[BinaryIO]:
+    """What is written takes the file's place only if the block ends well.
+
+    `mode` is for a new file. One that exists keeps its own, and its owner.
+    """
+    path = Path(os.path.realpath(path))  # so that a link stays one
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    flags, old = os.O_WRONLY | os.O_CREAT | os.O_TRUNC, path.stat() if path.exists() else None
     try:
-        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, mode), "wb") as file:
+        with os.fdopen(os.open(draft, flags, mode if old is None else PRIVATE), "wb") as file:
+            if old is not None:
+                _inherit(file.fileno(), old)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -21,6 +30,21 @@ def replacing(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def write_atomically(path: Path, content: bytes, mode: int = 0o666) -> None:
+def write_atomically(path: Path, content: bytes, mode: int = PRIVATE) -> None:
     with replacing(path, mode) as file:
         file.write(content)
+
+
+def open_private(path: Path) -> BinaryIO:
+    """Unbuffered, for what must last even if it is cut off. A file that exists keeps its mode."""
+    return os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, PRIVATE), "wb", 0)
+
+
+def _inherit(descriptor: int, old: os.stat_result) -> None:
+    """Only root may give a file away, and a memory stick knows neither owners nor modes."""
+    for owner in (old.st_uid, -1):
+        with suppress(OSError):
+            os.fchown(descriptor, owner, old.st_gid)
+    is_same_group = os.fstat(descriptor).st_gid == old.st_gid
+    with suppress(OSError):
+        os.fchmod(descriptor, old.st_mode & (0o777 if is_same_group else 0o707))

@@ -14,6 +14,20 @@ from footfall_drivers.errors import InputLostError
 READ_BYTES = 1 << 20
 _KEPT_COMPLAINT_BYTES = 2000
 _SYSTEMD_ONLY = ("NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID")
+# PipeWire would mix nine channels down to two, and fall back on any other device.
+_PIPEWIRE_PROPERTIES = [
+    f"{name}=true"
+    for name in ("stream.dont-remix", "node.dont-reconnect", "node.dont-fallback", "node.dont-move")
+]
+
+
+def _environment() -> dict[str, str]:
+    """Ours come first, so that the user's own properties win."""
+    kept = {key: value for key, value in os.environ.items() if key not in _SYSTEMD_ONLY}
+    ours = " ".join(_PIPEWIRE_PROPERTIES)
+    own = kept.get("PIPEWIRE_PROPS", "").strip().removeprefix("{").removesuffix("}")
+    by_pulse = f"{ours} {kept.get('PULSE_PROP', '')}".strip()  # PipeWire serves its clients too
+    return kept | {"PIPEWIRE_PROPS": f"{{ {ours} {own} }}", "PULSE_PROP": by_pulse}
 
 
 class Child:
@@ -28,7 +42,7 @@ class Child:
                 stderr=subprocess.PIPE,
                 pass_fds=[lifeline],
                 start_new_session=True,
-                env={key: value for key, value in os.environ.items() if key not in _SYSTEMD_ONLY},
+                env=_environment(),
             )
         except (OSError, ValueError) as error:
             os.close(self._lifeline)

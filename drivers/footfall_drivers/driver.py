@@ -11,6 +11,8 @@ from footfall_drivers.errors import FootfallError
 class Chunk:
     samples: Samples
     after_loss: bool = False
+    fault: str | None = None
+    """Why they are not to be used, if the driver knows."""
 
 
 class EndOfInputError(FootfallError):

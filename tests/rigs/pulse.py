@@ -40,9 +40,23 @@ class Pulse:
         wait_until((self._folder / "socket").exists)
         return server
 
-    def play(self, float32_path: Path) -> subprocess.Popen[bytes]:
+    def plug(self, name: str, channels: int) -> None:
+        """A device whose monitor is a source."""
+        layout = f"rate={self._layout[0]} channels={channels}"
+        positions = f"channel_map={','.join(_POSITIONS[:channels])}"
+        sink = [f"sink_name={name}", "format=float32le", "norewinds=1", *layout.split(), positions]
+        self._pactl("load-module", "module-null-sink", *sink)
+
+    def unplug(self, name: str) -> None:
+        modules = self._pactl("list", "short", "modules").splitlines()
+        self._pactl("unload-module", next(m.split()[0] for m in modules if f"={name} " in m))
+
+    def _pactl(self, *arguments: str) -> str:
+        return subprocess.check_output(["pactl", *arguments], env=os.environ | self.env, text=True)
+
+    def play(self, float32_path: Path, device: str = "rig") -> subprocess.Popen[bytes]:
         layout = "--rate={} --channels={} --channel-map={}".format(*self._layout).split()
-        options = ["--raw", "--device=rig", "--format=float32le", *layout]
+        options = ["--raw", f"--device={device}", "--format=float32le", *layout]
         return self._spawn("pacat", *options, str(float32_path))
 
     def _spawn(self, *command: str) -> subprocess.Popen[bytes]:

@@ -1,7 +1,6 @@
 """A simulated walk through the real daemon and socket."""
 
 import socket
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from footfall.client import Subscriber
 from footfall.config import Site
 from footfall.messages import Step, Zone
 from footfall.site_file import load_site
+from footfall_drivers.child import Child
 from footfall_drivers.errors import FootfallError
 from footfall_tools.scoring import MATCH_S, comparison_row, score
 from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors, zone_table
@@ -50,7 +50,7 @@ def run_demo(seconds: float | None, view_port: int | None, *, home: bool) -> Non
         print(f"The daemon publishes on {site.publish.endpoint}")
         daemon, steps = stack.enter_context(_daemon(site_path)), []
         counts: dict[str, int] = {}
-        while (message := subscriber.receive(0.3)) or daemon.poll() is None:
+        while (message := subscriber.receive(0.3)) or daemon.read(0)[0] is not None:
             if isinstance(message, Step):
                 steps.append(message)
                 for true in truth[np.abs(truth[:, 0] - message.t) < MATCH_S][: not home]:
@@ -59,8 +59,9 @@ def run_demo(seconds: float | None, view_port: int | None, *, home: bool) -> Non
                 if counts.get(message.name, 0) != message.count:
                     print(f"{message.t:5.1f} s  {message.count} in the {message.name}")
                 counts[message.name] = message.count
-        if daemon.returncode or not steps:
-            raise FootfallError(f"The demo failed:\n{site_path.with_suffix('.log').read_text()}")
+        code, words = daemon.last_words()
+        if code or not steps:
+            raise FootfallError(f"The demo failed: {words}")
         print(score(truth, steps).summary(), "This is a simulation.")
 
 
@@ -98,13 +99,11 @@ def _write_site(path: Path, text: str) -> Site:
 
 
 @contextmanager
-def _daemon(site_path: Path) -> Iterator[subprocess.Popen[bytes]]:
+def _daemon(site_path: Path) -> Iterator[Child]:
+    """It dies with this process, however that ends, and keeps nothing outside the folder."""
     command = [sys.executable, "-P", "-m", "footfall_tools", "run", "--config", str(site_path)]
-    with (
-        site_path.with_suffix(".log").open("wb") as log,
-        subprocess.Popen(command, stderr=log) as daemon,
-    ):
-        try:
-            yield daemon
-        finally:
-            daemon.terminate()
+    daemon = Child(["env", f"STATE_DIRECTORY={site_path.parent}", *command])
+    try:
+        yield daemon
+    finally:
+        daemon.kill()

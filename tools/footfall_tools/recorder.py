@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from footfall.storage import open_private
 from footfall_drivers.block import Block
 from footfall_drivers.errors import UnavailableError
 
@@ -27,7 +28,7 @@ def record(blocks: Iterable[Block], path: Path, seconds: float | None) -> Iterat
                     while sound is not None and name.exists():
                         part += 1
                         name = path.with_stem(f"{path.stem}-{part}")
-                    file = stack.enter_context(name.open("wb", buffering=0))
+                    file = stack.enter_context(open_private(name))
                     layout = (round(block.rate_hz), block.samples.shape[1], "FLOAT")
                     sound = stack.enter_context(
                         soundfile.SoundFile(

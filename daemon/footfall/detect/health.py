@@ -1,4 +1,4 @@
-"""Notices dead, noisy, clipping and stuck channels, and their recovery."""
+"""Notices dead, noisy, clipping, stuck and duplicated channels, and their recovery."""
 
 from collections import deque
 from statistics import median
@@ -8,7 +8,7 @@ import numpy as np
 from footfall.arrays import TINY, Flags, Floats, Indices
 from footfall_drivers.limits import MIN_SENSORS
 
-OK, DEAD, NOISY, CLIPPING, STUCK = "ok", "dead", "noisy", "clipping", "stuck"
+OK, DEAD, NOISY, CLIPPING, STUCK, COPY = "ok", "dead", "noisy", "clipping", "stuck", "duplicate"
 USABLE = (OK, CLIPPING)  # clipping spoils a wave's peak, not its arrival
 _DEAF_SNR, _HEARS_SNR, _LOUD_SNR = 4.5, 6.0, 15.0  # the peak of noise alone is about 3
 _FAIR_SHARE = 0.2  # of the typical SNR; a channel that hears less proves nothing of its level
@@ -21,6 +21,8 @@ _CLIPS, _CLIPS_AMONG, _CLIP_MEMORY_S = 3, 8, 60.0  # one stamp beside a sensor i
 _CHECKS_TO_CHANGE = 2  # so that one odd second is not reported
 _AT_RAIL = 3  # samples; two can tie by chance
 _NEAR_RAIL = 0.05  # of the range
+_COPY_LIKENESS = 0.99999  # hum that all share would have to stand 50 dB over their hiss
+_FEWEST_CHANGES = 12  # fewer can match by chance
 _FEWEST_LEVELS = 32  # a wave with fewer is all flats
 
 
@@ -38,6 +40,16 @@ def find_clipping(raw: Floats) -> Flags:
             if 2 * at_rail[row] > near.sum() and len(np.unique(raw[row])) > _fewest_levels(raw):
                 clipped[row] = True
     return clipped
+
+
+def find_copies(raw: Floats) -> Flags:
+    """Which rows are an earlier row again, at any gain. Each real input has a hiss of its own."""
+    changes = np.diff(raw).astype(float)
+    changes[np.count_nonzero(changes, 1) < _FEWEST_CHANGES] = 0
+    products = changes @ changes.T
+    sizes = np.sqrt(products.diagonal())
+    alike = np.abs(products) > _COPY_LIKENESS * np.outer(sizes, sizes)
+    return np.asarray(np.tril(alike, -1).any(1))
 
 
 def _fewest_levels(raw: Floats) -> float:
@@ -75,7 +87,7 @@ class Health:
         self._misses = np.where(hears, 0, self._misses + (loud & (snr < _DEAF_SNR)))
         self._clips.append((t, clipped))
         self._has_heard |= hears & (snr > _FAIR_SHARE * median(near.tolist()))
-        usable = self.usable
+        usable, hears = self.usable, hears & [state != COPY for state in self.states]
         for channel in (hears & ~usable).nonzero()[0]:
             # Noise that comes and goes stays reported. A level that was only ever odd does not.
             if self.states[channel] != NOISY or not self._proven[channel]:
@@ -98,11 +110,13 @@ class Health:
         clips = sum(clipped for when, clipped in self._clips if t - when < _CLIP_MEMORY_S)
         clipping = find_clipping(raw) | (np.asarray(clips) >= _CLIPS)
         self._noisy = np.concatenate([self._noisy[1:], [rise > _NOISY_RISE]])
-        noisy = np.logical_or.reduce(self._noisy)
+        noisy, copies = np.logical_or.reduce(self._noisy), find_copies(raw)
         for channel, state in enumerate(self.states):
             deaf = self._misses[channel] >= _MISSES
             if flat[channel]:
                 verdict = STUCK
+            elif copies[channel]:
+                verdict = COPY
             elif noisy[channel] or (deaf and rise[channel] > _DROWNED_RISE):
                 verdict = NOISY
             elif rise[channel] < _DEAD_FALL or deaf:

@@ -14,7 +14,7 @@ from footfall.locate.evidence import FEATURE_NAMES
 from footfall.locate.floor import Corrections, Floor
 from footfall.map.atlas import Atlas
 from footfall.map.stored import MOVED_M, decode
-from footfall.storage import write_atomically
+from footfall.storage import PUBLIC, write_atomically
 from footfall_drivers.errors import ConfigError
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES
 
@@ -68,7 +68,8 @@ class Calibration(_Stored):
         return self
 
     def save(self, path: Path) -> None:
-        write_atomically(path, self.model_dump_json().encode() + b"\n")
+        """Like the site file, it must be readable by the user that systemd makes up."""
+        write_atomically(path, self.model_dump_json().encode() + b"\n", PUBLIC)
 
     @property
     def digest(self) -> str:

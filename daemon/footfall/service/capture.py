@@ -1,12 +1,14 @@
 """The thread that moves samples from a driver into the ring, and reopens a lost input."""
 
 import queue
+import threading
 import time
 
+from footfall.service.pace import Pace
 from footfall.service.threads import WatchedThread
 from footfall.service.timeline import Timeline
 from footfall_drivers.driver import Driver, EndOfInputError
-from footfall_drivers.errors import InputLostError
+from footfall_drivers.errors import FootfallError, InputLostError
 from footfall_drivers.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from footfall_drivers.recordings.recording import is_finite, is_supported_rate
 from footfall_drivers.recordings.replay import ReplayDriver
@@ -17,7 +19,9 @@ _POLL_S = 0.1
 _FIRST_SAMPLE_S, _STALLED_S = 3.0, 1.5
 _RETRY_S = (0.1, 0.25, 0.5, 1.0, 2.0)
 _STEADY_S = 5.0
-_SLOWEST_PACE = 0.8
+_NOT_FINITE = (
+    "The input has NaN or infinite samples. Check input.format, and that no bytes are lost."
+)
 
 
 class Capture(WatchedThread):
@@ -30,8 +34,8 @@ class Capture(WatchedThread):
         self.problem: str | None = None
         """Why there are no samples, while there are none."""
         self.flowing = False
-        self.slow_pace: float | None = None
-        """The share of its stated rate that the input gives, if that is far too little."""
+        self.reopening = threading.Event()
+        """Set it to have the input opened afresh, if it can be."""
         self._driver = driver
         self._successors: queue.SimpleQueue[Driver] = queue.SimpleQueue()
 
@@ -39,17 +43,20 @@ class Capture(WatchedThread):
         self._successors.put(driver)
 
     def work(self) -> None:
-        failures = 0
+        failures, is_first = 0, True
         while not self.stopping.is_set():
             self.progress_s = opened_s = time.monotonic()
             if not self._successors.empty():
-                self._driver = self._successors.get()
+                self._driver, is_first = self._successors.get(), False
+                self.timeline.pace = Pace()
             try:
                 self._driver.open()
                 self._stream()
             except EndOfInputError:
                 return
-            except InputLostError as error:
+            except FootfallError as error:
+                if is_first and not isinstance(error, InputLostError):
+                    raise  # after a reload it lives on, so that another can mend it
                 self.problem = str(error)
                 failures = 1 if time.monotonic() - opened_s > _STEADY_S else failures + 1
             else:
@@ -63,10 +70,12 @@ class Capture(WatchedThread):
 
     def _stream(self) -> None:
         driver, patience_s = self._driver, _FIRST_SAMPLE_S
-        heard_s = opened_s = time.monotonic()
+        heard_s = opened_s = sound_s = time.monotonic()
         received_s = 0.0
-        pace_from: tuple[float, float] | None = None
+        self.reopening.clear()
         while not self.stopping.is_set() and self._successors.empty():
+            if driver.can_restart and self.reopening.is_set():
+                return
             chunk = driver.read(_POLL_S)
             self.progress_s = now_s = time.monotonic()
             if chunk is None:
@@ -74,7 +83,7 @@ class Capture(WatchedThread):
                     problem = "The input gives no samples. Check the device, its cable and clock."
                     if driver.can_restart:
                         raise InputLostError(problem)
-                    self.problem, self.flowing, pace_from = problem, False, None
+                    self.problem, self.flowing = problem, False
                     self.timeline.interrupt()
                 continue
             heard_s, patience_s = now_s, _STALLED_S
@@ -84,14 +93,13 @@ class Capture(WatchedThread):
                     f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz. Set input.rate_hz."
                 )
             received_s += len(chunk.samples) / driver.rate_hz
-            if not is_finite(chunk.samples):
-                self.problem = "The input has NaN or infinite samples. Check input.format."
+            if fault := chunk.fault or (None if is_finite(chunk.samples) else _NOT_FINITE):
+                if driver.can_restart and now_s - sound_s > _FIRST_SAMPLE_S:
+                    raise InputLostError(fault)
+                self.problem = fault
                 self.timeline.interrupt()
                 continue
-            pace_from = pace_from or (now_s, received_s)
-            if now_s - pace_from[0] > _STEADY_S:
-                pace = (received_s - pace_from[1]) / (now_s - pace_from[0])
-                pace_from, self.slow_pace = None, pace if pace < _SLOWEST_PACE else None
+            sound_s = now_s
             self._wait_if_ahead(received_s - (now_s - opened_s))
             for block in self.timeline.place(chunk, driver.rate_hz, now_s):
                 self.ring.write(block)

@@ -17,17 +17,20 @@ from footfall.service.inputs import make_driver, same_input
 from footfall.service.logs import log
 from footfall.service.map_keeper import MapKeeper
 from footfall.service.notify import Notifier
-from footfall.service.publisher import Publisher, read_keys
+from footfall.service.publisher import Keys, Publisher, read_keys, readable_keys
 from footfall.service.signals import Signals
 from footfall.service.status_log import StatusLog
 from footfall.service.worker import Worker
+from footfall.site_file import listed_clients
 from footfall_drivers.errors import FootfallError
 
 _POLL_S = 0.2
+_MOST_CAUSE = 300  # characters; the log has it all
 
 
 class Daemon:
     def __init__(self, site_path: Path, load: Callable[[], Site], signals: Signals) -> None:
+        self._site_path = site_path
         self._load, self._signals, self._site = load, signals, load()
         self._notifier, self._status_log = Notifier(), StatusLog()
         self._run_id, self._seq, self._summary = uuid.uuid4().hex[:12], 0, ""
@@ -89,20 +92,33 @@ class Daemon:
             site = self._load()
             locator = Locator(site)
             driver = None if same_input(site, self._site) else make_driver(site)
-            self._rebind(site)
+            self._rebind(site.publish.endpoint, read_keys(site.publish))
         except FootfallError as error:
             log.error("reload refused; the old settings stay", cause=str(error))
+            cause = " ".join(str(error).split())[:_MOST_CAUSE]
+            self._worker.refusal = f"a reload was refused, so the old settings stay: {cause}"
+            self._revoke()
         else:
-            self._site = site
+            self._site, self._worker.refusal = site, None
             if driver is not None:
                 self._capture.switch_to(driver)
             self._worker.configure(site, locator)
             log.info("reloaded", input_reopened=driver is not None)
         self._notifier.send("READY=1")
 
-    def _rebind(self, site: Site) -> None:
+    def _revoke(self) -> None:
+        """A client whose key has been deleted or struck off is shut out, whatever else is wrong."""
+        if (keys := self._publisher.keys) is None:
+            return
+        paths = listed_clients(self._site_path)
+        paths = self._site.publish.allowed_clients if paths is None else paths
+        if (allowed := keys[1] & readable_keys(paths)) != keys[1]:
+            log.warning("clients are shut out", count=len(keys[1] - allowed))
+            self._rebind(self._publisher.endpoint, (keys[0], allowed))
+
+    def _rebind(self, endpoint: str, keys: Keys | None) -> None:
         """New keys close the socket, which cuts off clients that are no longer allowed."""
-        old, wanted = self._publisher, (site.publish.endpoint, read_keys(site.publish))
+        old, wanted = self._publisher, (endpoint, keys)
         if wanted == (old.endpoint, old.keys):
             return
         old.close()

@@ -3,7 +3,7 @@
 import errno
 import fcntl
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,11 @@ import zmq
 
 from footfall.config import Publish
 from footfall.keys import read_public_key, read_secret_key
-from footfall_drivers.errors import UnavailableError
+from footfall_drivers.errors import ConfigError, UnavailableError
 
 _QUEUE_MESSAGES = 1000  # per subscriber; a slower one loses messages, and sees that from `seq`
 _LINGER_MS = 200
+Keys = tuple[bytes, frozenset[bytes]]
 
 
 class AllowedClients:
@@ -26,7 +27,7 @@ class AllowedClients:
         return key in self._keys
 
 
-def read_keys(settings: Publish) -> tuple[bytes, frozenset[bytes]] | None:
+def read_keys(settings: Publish) -> Keys | None:
     """The server's secret and the clients' public keys, if there are any."""
     if settings.secret_key is None:
         return None
@@ -34,10 +35,18 @@ def read_keys(settings: Publish) -> tuple[bytes, frozenset[bytes]] | None:
     return read_secret_key(settings.secret_key), allowed
 
 
+def readable_keys(paths: list[Path]) -> set[bytes]:
+    keys = set()
+    for path in paths:
+        with suppress(ConfigError):
+            keys.add(read_public_key(path))
+    return keys
+
+
 class Publisher:
     """Use it from one thread."""
 
-    def __init__(self, endpoint: str, keys: tuple[bytes, frozenset[bytes]] | None) -> None:
+    def __init__(self, endpoint: str, keys: Keys | None) -> None:
         self.endpoint, self.keys = endpoint, keys
         with ExitStack() as stack:
             if endpoint.startswith("ipc://"):

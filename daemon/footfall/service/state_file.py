@@ -64,4 +64,4 @@ def save_state(path: Path, state: SavedState) -> None:
 
 def write_state(path: Path, content: bytes) -> None:
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    write_atomically(path, content, 0o600)
+    write_atomically(path, content)

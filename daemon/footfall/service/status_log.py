@@ -26,6 +26,8 @@ class StatusLog:
             say("misfit", "error", status.detail)
         elif MISFIT in last.detail and status.state == "running":
             say("fits again", "info", "the steps fit the site file again")
+        if status.state == "degraded" and not status.observing and MISFIT not in status.detail:
+            say("input fault", "error", status.detail)
         before = {sensor["channel"]: sensor["health"] for sensor in last.sensors}
         for sensor in status.sensors:
             channel, health = sensor["channel"], sensor["health"]

@@ -3,6 +3,7 @@
 from collections import deque
 from math import ceil
 
+from footfall.service.pace import Pace
 from footfall_drivers.block import Block
 from footfall_drivers.driver import Chunk
 
@@ -17,12 +18,14 @@ class Timeline:
     """Some inputs lose samples without saying so. Then all later ones arrive late.
 
     Late chunks are held. If the input catches up, nothing was lost and they go on. If it stays
-    behind, the splice is somewhere among them: they are dropped, and the index jumps.
+    behind, the splice is somewhere among them: they are dropped, and the index jumps. An input
+    that falls steadily behind has lost nothing, and only has another rate than was stated.
     """
 
     def __init__(self, *, may_lose: bool = True) -> None:
         self.origin_s: float | None = None
         """The monotonic time of t = 0. It follows the drift of the sample clock."""
+        self.pace = Pace()
         self._may_lose = may_lose
         self._index, self._rate_hz = 0, 0.0
         self._broken = False
@@ -36,6 +39,10 @@ class Timeline:
 
     def interrupt(self) -> None:
         """The input has stopped. What comes next follows a gap of whatever time has passed."""
+        self.pace.restart()
+        self._break()
+
+    def _break(self) -> None:
         self._broken = self.origin_s is not None
         self._held, self._held_frames = [], 0
 
@@ -46,10 +53,11 @@ class Timeline:
         if rate_hz != self._rate_hz:
             self._index, self._rate_hz = ceil(self._index * rate_hz / self._rate_hz), rate_hz
             self.interrupt()
+        self.pace.add(frames / rate_hz, now_s)
         late_s = now_s - self.origin_s - (self._index + self._held_frames + frames) / rate_hz
         if (
             self._may_lose
-            and not self._broken
+            and not (self._broken or self.pace.falls_behind)
             and late_s > (_CAUGHT_UP_S if self._held else _LATE_S)
         ):
             if not self._held or late_s < self._best[1] - _STILL_GAINING * (now_s - self._best[0]):
@@ -58,7 +66,7 @@ class Timeline:
                 self._held.append(chunk)
                 self._held_frames += frames
                 return []
-            self.interrupt()
+            self._break()
         if self._broken:
             self._index = max(self._index, round(self.elapsed_s(now_s) * rate_hz) - frames)
         blocks = []
@@ -77,6 +85,6 @@ class Timeline:
         if self._promptest and self._promptest[-1][0] == second:
             origin_s = min(origin_s, self._promptest.pop()[1])
         self._promptest.append((second, origin_s))
-        while self._promptest[0][0] < second - _WINDOW_S:
+        while self._promptest[0][0] < second - (0 if self.pace.falls_behind else _WINDOW_S):
             self._promptest.popleft()
         self.origin_s = min(origin_s for _, origin_s in self._promptest)

@@ -15,6 +15,7 @@ from footfall.service.control import Command
 from footfall.service.disk import Disk
 from footfall.service.event_store import EventStore
 from footfall.service.history_keeper import HistoryKeeper
+from footfall.service.input_watch import InputWatch
 from footfall.service.logs import log
 from footfall.service.map_keeper import MapKeeper
 from footfall.service.people_keeper import PeopleKeeper
@@ -25,7 +26,7 @@ from footfall_drivers.block import Block
 _OUTBOX_BATCHES = 1000
 _POLL_S = 0.1
 _IDLE_BATCH_S = 0.055  # a heel cannot be judged sooner than this, so waking less delays nothing
-_IDLE_REPORT_S = 1.0
+_REPORT_S, _OVERDUE_S = 1.0, 1.3  # between statuses: by the clock, and when the samples give them
 
 
 class Worker(WatchedThread):
@@ -41,7 +42,10 @@ class Worker(WatchedThread):
         self._people = PeopleKeeper(self._pipeline.tracker, disk, state_path(site, site_path))
         self._history = HistoryKeeper(site_path, disk)
         self._use(site)
-        self._drops, self._t = 0, 0.0
+        self.refusal: str | None = None
+        """Why the last reload was refused, if it was."""
+        self._watch = InputWatch(capture)
+        self._drops, self._t, self._patience_s = 0, 0.0, _REPORT_S
         self._latency_s: float | None = None
         self._reported_s = self._aged_s = time.monotonic()
 
@@ -74,24 +78,24 @@ class Worker(WatchedThread):
             while not self.commands.empty():
                 command = self.commands.get()
                 command.answer.set_result(self._obey(command))
-            if now_s - self._reported_s > _IDLE_REPORT_S and (
-                capture.problem or not capture.flowing
-            ):
-                self._report_idle(now_s)
+            if now_s - self._reported_s > self._patience_s:
+                self._report_by_clock(now_s)
         if self._store is not None:
             self._store.flush()
         self._people.save(self._origin_unix_s())
         self._history.save()
         self._maps.save()
 
-    def _report_idle(self, now_s: float) -> None:
+    def _report_by_clock(self, now_s: float) -> None:
         """Holds run down without samples too. Before the first, `t` stays 0, so the people age."""
-        timeline = self._capture.timeline
-        if timeline.origin_s is None:
+        capture = self._capture
+        if capture.timeline.origin_s is None:
             self._pipeline.tracker.age(now_s - self._aged_s)
             self._aged_s = now_s
-        self._t = max(self._t, timeline.elapsed_s(now_s))
+        if capture.problem or not capture.flowing:  # or samples of that time may be yet to come
+            self._t = max(self._t, capture.timeline.elapsed_s(now_s))
         self._send(self._pipeline.report(self._t))
+        self._patience_s = _REPORT_S - _POLL_S / 2
 
     def _obey(self, command: Command) -> dict[str, Any]:
         if command.name == "forget":
@@ -110,6 +114,8 @@ class Worker(WatchedThread):
     def _process(self, block: Block) -> None:
         messages = self._pipeline.process(block)
         self._t = block.end_s
+        if block.gap_before:
+            self._watch.note_gap(time.monotonic())
         self._latency_s = max(0.0, self._capture.timeline.elapsed_s(time.monotonic()) - self._t)
         if self._store is not None:
             self._store.add(block)
@@ -125,7 +131,9 @@ class Worker(WatchedThread):
         origin_unix_s, stamped = self._origin_unix_s(), []
         for message in messages:
             if isinstance(message, Status):
-                message, self._reported_s = self._with_live_facts(message), time.monotonic()
+                self._reported_s, self._patience_s = time.monotonic(), _OVERDUE_S
+                self._watch.reopen_if_unusable(message, self._reported_s)
+                message = self._with_live_facts(message)
             elif self._store is not None and isinstance(message, Step | Event):
                 self._store.mark(message.t, origin_unix_s + message.t)
             stamped.append(replace(message, time=origin_unix_s + message.t))
@@ -141,12 +149,18 @@ class Worker(WatchedThread):
         drops = self._drops + self._disk.drops + self._history.drops
         status = replace(status, overruns=capture.ring.overruns, drops=drops)
         if capture.problem is not None:
-            return replace(status, state="no_input", detail=capture.problem, observing=False)
-        if self._latency_s is None:
-            return replace(status, state="starting", detail="opening the input", observing=False)
-        if capture.slow_pace is not None:
-            detail = f"the input gives {capture.slow_pace:.0%} of its rate; check input.rate_hz"
-            status = replace(status, state="degraded", detail=detail, observing=False)
-        elif status.state == "running" and (problem := self._history.problem):
-            status = replace(status, state="degraded", detail=problem)
-        return replace(status, latency=round(self._latency_s, 4))
+            status = replace(status, state="no_input", detail=capture.problem, observing=False)
+        elif self._latency_s is None:
+            status = replace(status, state="starting", detail="opening the input", observing=False)
+        else:
+            status = replace(status, latency=round(self._latency_s, 4))
+            if fault := self._watch.fault(status.rate or 0, time.monotonic()):
+                status = replace(_also(status, fault), observing=False)
+        return _also(_also(status, self.refusal), self._history.problem)
+
+
+def _also(status: Status, fault: str | None) -> Status:
+    if fault is None:
+        return status
+    state = "degraded" if status.state == "running" else status.state
+    return replace(status, state=state, detail="; ".join(filter(None, (status.detail, fault))))

@@ -11,6 +11,7 @@ import sys
 from typing import Any, NoReturn
 
 from footfall_drivers.audio import portaudio
+from footfall_drivers.audio.moves import watch_for_moves
 from footfall_drivers.errors import FootfallError, InputLostError
 
 HEADER = struct.Struct("<dII?")  # rate, channels, bytes, whether samples were lost before it
@@ -76,10 +77,11 @@ def _stream(fragment: str | None, channels: int, rate_hz: float | None) -> NoRet
         stream.start()
     except sounddevice.PortAudioError as error:
         raise InputLostError(f"{device['name']!r} does not start: {error}.") from error
+    watch_for_moves(lambda: ring.packets.put(None))
     while (packet := ring.packets.get()) is not None:
         output.write(HEADER.pack(rate_hz, channels, *packet) + ring.take(packet[0]))
         output.flush()
-    raise InputLostError(f"{device['name']!r} has stopped. Check its cable and power.")
+    raise InputLostError(f"{device['name']!r} has stopped or gone. Check its cable and power.")
 
 
 if __name__ == "__main__":

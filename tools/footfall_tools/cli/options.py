@@ -1,6 +1,7 @@
 """Flags that several commands share."""
 
 import inspect
+import json
 import math
 from collections.abc import Callable
 from enum import StrEnum
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from footfall_drivers.errors import UsageError
+from footfall_drivers.limits import MAX_CALIBRATION_BYTES
 from footfall_drivers.options import ReadOptions
 from footfall_tools.output import warn
 
@@ -117,21 +119,30 @@ def refuse_overwrite(path: Path, *, force: bool) -> None:
         raise UsageError(f"{path} exists. Choose another name, or add --force to overwrite it.")
 
 
-def check_output(path: Path, *inputs: Path | None, begins: str = "") -> None:
+def check_output(
+    path: Path, *inputs: Path | None, begins: str = "", json_format: str | None = None
+) -> None:
     """Before the work, so that none is wasted and no file is lost.
 
-    An existing file is replaced only if it `begins` as an earlier output would.
+    An existing file is replaced only if it `begins` as an earlier output would, or is JSON that
+    names that format.
     """
     if not path.absolute().parent.is_dir() or path.is_dir():
         raise UsageError(f"{path} cannot be written. Name a file in a folder that exists.")
     if path.exists() and any(item and item.exists() and path.samefile(item) for item in inputs):
         raise UsageError(f"{path} is also an input. Choose another name for the output.")
-    if begins and path.exists() and not _is_earlier_output(path, begins.encode()):
+    if (begins or json_format) and path.exists() and not _is_earlier(path, begins, json_format):
         raise UsageError(f"{path} holds something else. Choose another name, or delete it first.")
 
 
-def _is_earlier_output(path: Path, beginning: bytes) -> bool:
+def _is_earlier(path: Path, beginning: str, json_format: str | None) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return file.read(len(beginning)) in (b"", beginning)
+        start = file.read(MAX_CALIBRATION_BYTES if json_format else len(beginning))
+    if not start or json_format is None:
+        return start in (b"", beginning.encode())
+    try:
+        return bool(json.loads(start)["format"] == json_format)
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return False

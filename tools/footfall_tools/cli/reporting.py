@@ -100,10 +100,10 @@ def report(
     if prints_csv:
         print(tables.as_csv(summary), end="")
     elif csv:
-        write_atomically(csv, tables.as_csv(summary).encode(), 0o600)
+        write_atomically(csv, tables.as_csv(summary).encode())
     if html:
         name = site.name if site else files[0].stem
-        write_atomically(html, as_html(name, summary, notes).encode(errors="replace"), 0o600)
+        write_atomically(html, as_html(name, summary, notes).encode(errors="replace"))
     if not (csv or html):
         print_table(tables.headings(summary), map(tables.cells, summary))
         print(f"\n{textwrap.fill(' '.join(notes), 100)}")

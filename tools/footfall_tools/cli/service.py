@@ -1,5 +1,6 @@
 """Commands of the daemon itself."""
 
+import os
 import shutil
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +18,8 @@ from footfall_tools.cli.options import (
     site_from,
 )
 from footfall_tools.output import warn
+
+_CREDENTIALS = "/run/credentials"
 
 
 def run(
@@ -41,16 +44,24 @@ def run(
 def check(config: Config) -> None:
     """Check a site file, and the files that it names."""
     from footfall.home import Home
+    from footfall.keys import read_public_key, read_secret_key
     from footfall.locate.locator import Locator
     from footfall.service.inputs import make_driver
-    from footfall.service.publisher import read_keys
+    from footfall_tools.mqtt.broker import check_host
 
     warnings: list[str] = []
     site = site_from(config, say=warnings.append)
     for warning in warnings:
         warn(warning)
     regions = Locator(site).regions
-    read_keys(site.publish)
+    keys = [(path, read_public_key) for path in site.publish.allowed_clients]
+    keys += [(site.publish.secret_key, read_secret_key)] if site.publish.secret_key else []
+    for path, read in keys:
+        if path.is_relative_to(_CREDENTIALS) and not os.access(path, os.R_OK):
+            print(f"{path} is not checked, as systemd hands it only to the running unit.")
+        else:
+            read(path)
+    check_host(site.mqtt.host)
     make_driver(site)
     if site.input.command and not shutil.which(site.input.command[0]):
         warn(f"input.command: {site.input.command[0]} is not installed here. Check its name.")

@@ -158,7 +158,7 @@ def calibrate(
     site = site_from(config)
     in_use = site.locate.calibration or calibration_beside(config)
     output = output or in_use
-    check_output(output, config, truth, *files or [], begins="{")
+    check_output(output, config, truth, *files or [], json_format="footfall-calibration")
     if not os.access(output.absolute().parent, os.W_OK):
         raise UsageError(f"{output} cannot be written. Use sudo, or name another with --output.")
     if files:

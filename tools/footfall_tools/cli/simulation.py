@@ -1,5 +1,6 @@
 """Commands that need no sensors."""
 
+import signal
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -35,6 +36,7 @@ def demo(
     port: Annotated[int, typer.Option(min=0, max=65535, help="Of the page; 0 is any.")] = 0,
 ) -> None:
     """Play a simulated walk through the real daemon and socket."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that its folder is removed
     from footfall_tools.demo import run_demo
 
     run_demo(seconds, port if view else None, home=home)

@@ -50,6 +50,8 @@ class Bridge:
     def run(self, subscriber: Subscriber, signals: Signals) -> None:
         try:
             while not signals.stop:
+                self._link.check_alive()
+                self._pulse.check_alive()
                 changed = self._take_news()
                 if (message := subscriber.receive(0.2)) is not None:
                     changed |= self._take(message)

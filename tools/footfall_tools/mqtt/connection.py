@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from paho.mqtt.client import Client
-from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 
 from footfall.config import Mqtt
 from footfall.keys import read_password
 from footfall.service.logs import Throttle
-from footfall_drivers.errors import ConfigError
+from footfall_drivers.errors import ConfigError, FootfallError
+from footfall_tools.mqtt.broker import check_host
 
 _KEEPALIVE_S = 20
 
@@ -20,6 +21,19 @@ class News:
     kind: Literal["connected", "live", "retained"]
     topic: str = ""
     payload: bytes = b""
+
+
+class _Client(Client):
+    """paho's thread dies of anything but an OSError, and tells nobody."""
+
+    failure: Exception | None = None
+
+    def loop_forever(self, *arguments: Any, **options: Any) -> MQTTErrorCode:
+        try:
+            return super().loop_forever(*arguments, **options)
+        except Exception as error:
+            self.failure = error
+            return MQTTErrorCode.MQTT_ERR_UNKNOWN
 
 
 class Connection:
@@ -33,7 +47,8 @@ class Connection:
     ) -> None:
         self.news: queue.SimpleQueue[News] = queue.SimpleQueue()
         self._will_topic, self._filters, self._throttle = will_topic, filters, throttle
-        self._client = client = Client(CallbackAPIVersion.VERSION2, client_id)
+        check_host(settings.host)
+        self._client = client = _Client(CallbackAPIVersion.VERSION2, client_id)
         if settings.username is not None:
             password = read_password(settings.password_file) if settings.password_file else None
             client.username_pw_set(settings.username, password)
@@ -48,11 +63,15 @@ class Connection:
         client.will_set(will_topic, "offline", qos=1, retain=True)
         client.reconnect_delay_set(1, 8)
         client.on_connect, client.on_message = self._on_connect, self._on_message
-        client.on_connect_fail = self._on_failure
+        client.on_connect_fail, client.on_disconnect = self._on_failure, self._on_disconnect
         port = settings.port or (8883 if tls else 1883)
         self._broker = f"{settings.host}:{port}"
         client.connect_async(settings.host, port, _KEEPALIVE_S)
         client.loop_start()
+
+    def check_alive(self) -> None:
+        if (failure := self._client.failure) is not None:
+            raise FootfallError(f"The link to the broker failed: {failure!r}")
 
     def publish(self, topic: str, payload: str, *, retain: bool = True) -> None:
         """Nothing is queued while the broker is away. All is sent again when it returns."""
@@ -84,6 +103,13 @@ class Connection:
     def _on_failure(self, _client: Client, _data: Any) -> None:
         text = "cannot reach the broker; retrying. Check mqtt.host, port, tls and ca_file"
         self._throttle.say("unreachable", "warning", text, broker=self._broker)
+
+    def _on_disconnect(
+        self, _client: Client, _data: Any, _flags: Any, reason: Any, _more: Any
+    ) -> None:
+        if reason.is_failure:
+            text = "the broker closed the link; retrying. Check mqtt.port and tls, and its log"
+            self._throttle.say("closed", "warning", text, broker=self._broker, cause=str(reason))
 
     def _on_message(self, _client: Client, _data: Any, message: Any) -> None:
         self.news.put(

@@ -9,7 +9,7 @@ from footfall_tools.mqtt.speeds import Tally
 from footfall_tools.mqtt.topics import Topics, slug
 
 _VERSION = version("footfall")
-_HEALTH_STATES = ["ok", "clipping", "noisy", "dead", "stuck"]
+_HEALTH_STATES = ["ok", "clipping", "noisy", "dead", "stuck", "duplicate"]
 _SILENT = "silent"
 _STATES = ["running", "degraded", "starting", "no_input", "too_few_sensors", _SILENT]
 _SILENT_DETAIL = "nothing is heard from the daemon; check that it is running"

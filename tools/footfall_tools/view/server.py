@@ -5,8 +5,9 @@ import queue
 import socket
 import sys
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from importlib.resources import files
@@ -33,7 +34,8 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 _SHORTEST_TOKEN = 12
-_MOST_CONNECTIONS = 64
+_MOST_STREAMS = _MOST_WAITING = 64
+_REQUEST_S = 5.0  # for all of it to arrive, however it trickles
 
 
 @contextmanager
@@ -69,14 +71,31 @@ def serving(
 
 class _Server(ThreadingTCPServer):
     allow_reuse_address = daemon_threads = True
+    request_queue_size = 2 * _MOST_WAITING
 
     def __init__(self, host: str, port: int, hub: Hub, token: str | None) -> None:
         self.hub, self.token = hub, token
+        self.streams = threading.BoundedSemaphore(_MOST_STREAMS)
+        self.waiting: dict[socket.socket, float] = {}
+        """Connections that are yet to be answered, oldest first, and their deadlines."""
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         super().__init__((host, port), _Handler)
 
-    def verify_request(self, request: Any, client_address: Any) -> bool:
-        return threading.active_count() < _MOST_CONNECTIONS
+    def process_request(self, request: Any, client_address: Any) -> None:
+        self.waiting[request] = time.monotonic() + _REQUEST_S
+        super().process_request(request, client_address)
+
+    def shutdown_request(self, request: Any) -> None:
+        self.waiting.pop(request, None)
+        super().shutdown_request(request)
+
+    def service_actions(self) -> None:
+        """The oldest make way, so that idle connections never keep a real request out."""
+        for link, deadline_s in self.waiting.copy().items():
+            if deadline_s < time.monotonic() or len(self.waiting) > _MOST_WAITING:
+                self.waiting.pop(link, None)
+                with suppress(OSError):
+                    link.shutdown(socket.SHUT_RDWR)
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         if not isinstance(sys.exception(), OSError):  # pages close whenever they like
@@ -92,8 +111,14 @@ class _Handler(BaseHTTPRequestHandler):
         if refusal := self._refusal(path, query):
             self._begin(HTTPStatus.FORBIDDEN, "text/plain")
             self.wfile.write(refusal.encode())
+        elif path == "/events" and self.server.streams.acquire(blocking=False):
+            self.server.waiting.pop(self.request, None)
+            try:
+                self._stream()
+            finally:
+                self.server.streams.release()
         elif path == "/events":
-            self._stream()
+            self._begin(HTTPStatus.SERVICE_UNAVAILABLE, "text/plain")
         elif path in _FILES:
             self._begin(HTTPStatus.OK, _FILES[path][1])
             self.wfile.write(files(__package__).joinpath(_FILES[path][0]).read_bytes())

@@ -1,0 +1,92 @@
+"""Real PipeWire and PulseAudio: all channels arrive, and only ever from the named device."""
+
+import time
+from contextlib import closing, suppress
+
+import numpy as np
+import pytest
+
+from footfall_drivers.audio.driver import AudioDriver
+from footfall_drivers.errors import InputLostError
+from footfall_drivers.pipe.driver import PipeDriver
+from rigs.pipewire import PipeWire, alsa_plugin
+from rigs.pulse import Pulse
+
+RATE = 48_000
+LEVELS = np.arange(1, 10, dtype="<f4") / 16
+ARRAY = np.tile(LEVELS, (40 * RATE, 1))
+OTHER = -ARRAY
+ARECORD = f"arecord -q -D rig -t raw -f FLOAT_LE -c 9 -r {RATE}".split()
+
+
+@pytest.fixture
+def pipewire(needs, needs_pulse, monkeypatch):
+    for program in ("pipewire", "wireplumber", "pw-cat"):
+        needs(program, "pipewire wireplumber")
+    needs(alsa_plugin() or "PipeWire's ALSA plugin", "pipewire-alsa, or see .ci/run")
+    with PipeWire() as rig:
+        for name, value in rig.env.items():
+            monkeypatch.setenv(name, value)
+        rig.start()
+        yield rig
+
+
+def frames(driver, seconds):
+    """The last frame of each chunk, as the driver is reopened whenever it is lost."""
+    until_s = time.monotonic() + seconds
+    while time.monotonic() < until_s:
+        with closing(driver), suppress(InputLostError):
+            driver.open()
+            heard_s = time.monotonic()
+            while time.monotonic() < min(until_s, heard_s + 3):
+                if chunk := driver.read(0.1):
+                    heard_s = time.monotonic()
+                yield chunk.samples[-1] if chunk else np.zeros(9)
+        yield np.zeros(9)
+
+
+def wait_for_array(heard):
+    assert any((frame == LEVELS).all() for frame in heard)
+
+
+def hears_no_other(heard, seconds):
+    until_s, others = time.monotonic() + seconds, 0
+    for frame in heard:
+        others += (frame < 0).any()
+        if time.monotonic() > until_s:
+            return others == 0
+    return False
+
+
+@pytest.mark.parametrize("kind", ["audio", "arecord"])
+def test_pipewire_gives_all_channels_of_the_named_device_and_no_other(pipewire, kind):
+    pipewire.plug("webcam", OTHER)
+    pipewire.plug("rig", ARRAY)
+    driver = (
+        AudioDriver("rig", 9, RATE) if kind == "audio" else PipeDriver(ARECORD, RATE, 9, "f32le")
+    )
+    with closing(frames(driver, 35)) as heard:
+        wait_for_array(heard)
+        pipewire.unplug("rig")
+        assert hears_no_other(heard, 5)
+        pipewire.plug("rig", ARRAY)
+        wait_for_array(heard)
+
+
+def test_pulseaudio_cannot_move_capture_to_another_device(needs_pulse, tmp_path, monkeypatch):
+    for name, samples in (("rig", ARRAY), ("webcam", OTHER)):
+        samples.tofile(tmp_path / name)
+    with Pulse(9, RATE) as pulse, closing(frames(AudioDriver("rig", 9, RATE), 35)) as heard:
+        for name, value in pulse.env.items():
+            monkeypatch.setenv(name, value)
+        pulse.start()
+        pulse.plug("webcam", 9)
+        player, _ = (pulse.play(tmp_path / name, name) for name in ("rig", "webcam"))
+        wait_for_array(heard)
+        player.kill()
+        pulse.unplug("rig")
+        hears_no_other(heard, 1)  # it is moved before it can be told
+        assert hears_no_other(heard, 2)
+        pulse.plug("rig", 9)
+        pulse.play(tmp_path / "rig")
+        wait_for_array(heard)
