@@ -51,7 +51,7 @@ def test_the_ringing_floor_fades_about_20_db_between_steps_and_bare_feet_are_dul
 
 
 @pytest.mark.parametrize("sensors", [4, 9])
-@pytest.mark.parametrize("gait", GAITS)
+@pytest.mark.parametrize("gait", ["shoes", "socks", "bare", "slow", "running", "shuffle"])
 def test_every_gait_is_heard_on_a_floor_that_rings(site, corners, gait, sensors):
     site = corners if sensors == 4 else site
     walk = wander(site.room.polygon, 30, 1, seed=4, gait=GAITS[gait])

@@ -111,7 +111,7 @@ def test_a_stuck_subscriber_loses_its_own_messages_and_blocks_nothing():
 
 
 def test_a_client_that_pauses_loses_messages_and_carries_on(tmp_path):
-    """It pauses for longer than the heartbeat that used to abort it."""
+    """ZeroMQ's heartbeats, at 5 s and 15 s to answer, would abort it in so long a pause."""
     endpoint = f"tcp://127.0.0.1:{free_port()}"
     script = f"""
 import time, footfall
@@ -119,7 +119,7 @@ last = None
 for message in footfall.subscribe({endpoint!r}):
     if last is None:
         print("pausing", flush=True)
-        time.sleep(7)
+        time.sleep(22)
     elif message.seq > last + 1:
         break
     last = message.seq

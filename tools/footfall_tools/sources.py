@@ -45,12 +45,15 @@ def recorded_blocks(recording: Recording) -> Iterator[Block]:
 def live_blocks(site: Site, *, persist: bool = False) -> Generator[Block, None, None]:
     """With `persist`, an input that is lost after it has begun is waited for."""
     capture, begun, told = Capture(make_driver(site)), False, None
+    off_pace = None
     capture.start()
     try:
         while True:
             ended = not capture.is_alive()
             if (block := capture.ring.read(0.1)) is not None:
                 begun, told = True, None
+                if not off_pace and (off_pace := capture.timeline.pace.fault(block.rate_hz)):
+                    warn(f"Times will be wrong, as {off_pace}.")
                 yield block
             elif capture.failure is not None:
                 raise capture.failure

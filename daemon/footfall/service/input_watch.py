@@ -22,11 +22,8 @@ class InputWatch:
 
     def fault(self, rate_hz: float, now_s: float) -> str | None:
         """Why steps, or their times, cannot be trusted."""
-        if (share := self._capture.timeline.pace.share) is not None:
-            return (
-                f"the input gives {float(f'{share * rate_hz:.3g}'):,.0f} Hz, not {rate_hz:,.0f}; "
-                "check input.rate_hz, channels and format"
-            )
+        if fault := self._capture.timeline.pace.fault(rate_hz):
+            return fault
         if len(self._gaps_s) == _MANY_GAPS and now_s - self._gaps_s[0] < _GAPS_WITHIN_S:
             return "samples are lost again and again; check the cable, and the machine's load"
         return None

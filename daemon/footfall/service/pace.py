@@ -35,6 +35,14 @@ class Pace:
         elif late_s < slots[-1][1]:
             slots[-1] = now_s, late_s
 
+    def fault(self, rate_hz: float) -> str | None:
+        if self.share is None:
+            return None
+        return (
+            f"the input gives {float(f'{self.share * rate_hz:.3g}'):,.0f} Hz, not {rate_hz:,.0f}; "
+            "check input.rate_hz, channels and format"
+        )
+
     def _judge(self) -> None:
         slots = self._slots
         if len(slots) <= _FEWEST_SLOTS:
