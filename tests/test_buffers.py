@@ -52,6 +52,15 @@ def test_late_samples_that_catch_up_are_no_gap(burst_s):
     assert not any(block.gap_before for block in blocks)
 
 
+@given(st.sampled_from([0.2, 0.25, 0.5, 1.0]), st.floats(0.95, 1))
+def test_bursts_are_no_wrong_rate(burst_s, phase_s):
+    timeline, frames = Timeline(), np.arange(700)
+    count = round(burst_s / 0.02)
+    for now_s in phase_s + 0.02 * count * (frames // count) + 0.001 * (frames % count):
+        deliver([now_s], timeline)
+        assert timeline.pace.share is None
+
+
 def test_an_unflagged_loss_becomes_one_gap_of_the_right_length():
     arrivals_s = np.arange(1, 501) * 0.02 + 0.4 * (np.arange(500) >= 100)
     blocks = deliver(arrivals_s)

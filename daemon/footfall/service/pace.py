@@ -17,7 +17,7 @@ class Pace:
         """Of its stated rate that the input steadily gives, if that is not all of it."""
         self.falls_behind = False
         """Steadily. This is known sooner."""
-        self._received_s = 0.0
+        self._received_s = self._slot_began_s = 0.0
         self._slots: deque[tuple[float, float]] = deque()  # the promptest: when, and how late
 
     def restart(self) -> None:
@@ -27,7 +27,8 @@ class Pace:
     def add(self, samples_s: float, now_s: float) -> None:
         self._received_s += samples_s
         slots, late_s = self._slots, now_s - self._received_s
-        if not slots or now_s // _SLOT_S != slots[-1][0] // _SLOT_S:
+        if not slots or now_s - self._slot_began_s >= _SLOT_S:  # so that no burst is cut in two
+            self._slot_began_s = now_s
             self._judge()
             slots.append((now_s, late_s))
             while slots[0][0] < now_s - _WINDOW_S:
