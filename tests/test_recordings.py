@@ -217,14 +217,14 @@ def with_nan(path):
         (lambda path: soundfile.write(path, np.zeros((0, 9)), 20_000), "no samples"),
         (lambda path: soundfile.write(path, np.zeros((99, 2)), 20_000), "too few channels: 2"),
         (lambda path: soundfile.write(path, np.zeros((99, 9)), 400), "outside the limit"),
-        (with_nan, "NaN, infinite or missing sample on channel 4 at 1.5000 s"),
+        (with_nan, "NaN or missing sample on channel 4 at 1.5000 s"),
     ],
 )
 def test_a_bad_file_gets_one_message(tmp_path, site_path, write, said):
     write(tmp_path / "bad.wav")
     stderr = cli("replay", tmp_path / "bad.wav", "--config", site_path, code=65).stderr
     assert said in stderr
-    assert len(stderr.splitlines()) == 1
+    assert len([line for line in stderr.splitlines() if not line.startswith("Read ")]) == 1
 
 
 def rows(form, count=300):

@@ -10,3 +10,4 @@ class ReadOptions:
     decimal: str | None = None
     time_unit: str | None = None
     variable: str | None = None
+    columns: str | None = None

@@ -1,6 +1,6 @@
 """What every reader returns."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +23,17 @@ def is_finite(samples: Samples) -> bool:
     return bool(samples.min() > -LARGEST_SAMPLE and samples.max() < LARGEST_SAMPLE)
 
 
+@dataclass(frozen=True, slots=True)
+class Account:
+    """What was read, to be told to the user."""
+
+    rate_from: str = "the header"
+    used: Sequence[str] = ()
+    """The column, variable or file that became each channel. Empty for a sound file's own."""
+    passed_over: Sequence[str] = ()
+    """Each with its reason in brackets."""
+
+
 @dataclass(slots=True)
 class Recording:
     name: str
@@ -35,6 +46,7 @@ class Recording:
     warnings: list[str] = field(default_factory=list)
     integers: bool = False
     """Stored as such, so there can be no NaN to look for."""
+    account: Account = field(default_factory=Account)
 
     def __post_init__(self) -> None:
         if not is_supported_rate(self.rate_hz, MAX_FILE_RATE_HZ):
@@ -46,6 +58,8 @@ class Recording:
         self.require_channel_count(self.name, self.channels)
         if self.frames == 0:
             raise DataError(f"{self.name} is empty: it holds no samples. Record it again.")
+        if not self.integers:
+            self.chunks = _railed(self.chunks)
         if not is_supported_rate(self.rate_hz):
             self._decimate(factor_for(self.rate_hz))
 
@@ -66,6 +80,15 @@ class Recording:
                 "Save only the sensors' channels."
             )
 
+    def describe(self) -> str:
+        account, count = self.account, f"{self.channels} channel{'s' * (self.channels > 1)}"
+        text = f"Read {self.name}: {count} at {self.rate_hz:.7g} Hz, by {account.rate_from}."
+        if account.used:
+            text += f" From channel 0: {', '.join(account.used)}."
+        if account.passed_over:
+            text += f" Passed over: {', '.join(account.passed_over)}."
+        return "".join(each if each.isprintable() else " " for each in text)
+
     def require_channels(self, needed: int) -> None:
         if self.channels < needed:
             raise DataError(
@@ -81,7 +104,7 @@ class Recording:
                 if not self.integers and len(chunk) and not is_finite(chunk):
                     frame, channel = np.argwhere(~(np.abs(chunk) < LARGEST_SAMPLE))[0]
                     raise DataError(
-                        f"{self.name} has a NaN, infinite or missing sample on channel {channel} "
+                        f"{self.name} has a NaN or missing sample on channel {channel} "
                         f"at {(index + frame) / self.rate_hz:.4f} s. Cut that part out, or "
                         "export it again."
                     )
@@ -90,3 +113,20 @@ class Recording:
                 index += len(chunk)
         except OSError as error:
             raise DataError(f"{self.name} cannot be read to its end: {error}.") from error
+
+
+def _railed(chunks: Chunks) -> Chunks:
+    """Instruments write a clipped sample as infinity, or 9.9e37. It becomes the extreme nearby."""
+
+    def mended(frames: int) -> Iterator[Samples]:
+        for chunk in chunks(frames):
+            if len(chunk) and not is_finite(chunk):
+                is_real = np.abs(chunk) < LARGEST_SAMPLE
+                low, high = (
+                    chunk.min(0, where=is_real, initial=0),
+                    chunk.max(0, where=is_real, initial=0),
+                )
+                chunk = np.clip(chunk, low, high)
+            yield chunk
+
+    return mended

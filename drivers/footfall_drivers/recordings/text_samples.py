@@ -1,9 +1,6 @@
-"""Samples as text: plain tables, Yokogawa's CSV and NI's LVM."""
+"""Samples as a table: from instruments, loggers, serial monitors and spreadsheets."""
 
-import contextlib
-import re
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,166 +10,169 @@ from footfall_drivers.errors import DataError
 from footfall_drivers.limits import MAX_CHANNELS
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings import timebase
-from footfall_drivers.recordings.recording import Recording
-from footfall_drivers.tables.cells import (
-    INDEX_NAMES,
-    SECONDS_PER,
-    TIME_NAMES,
-    channel_numbers,
-    is_number,
-    split_heading,
-)
-from footfall_drivers.tables.table import Line, Table, is_data
+from footfall_drivers.recordings.columns import Column, choose, pick
+from footfall_drivers.recordings.recording import Account, Recording
+from footfall_drivers.recordings.stated import rate_by_interval, stated_rate
+from footfall_drivers.recordings.timebase import HEAD_ROWS
+from footfall_drivers.tables.cells import channel_numbers, is_missing, is_number, split_heading
+from footfall_drivers.tables.logged import STAMP
+from footfall_drivers.tables.rows import Rows
+from footfall_drivers.tables.table import Table
 
-_CHUNK_ROWS = 20_000
-_STATED = r"(?im)^\W{{0,9}}(?:{})[\w ()\[\]]{{0,9}}?[\s\"',;:=]+(\d+(?:{}\d+)?(?:e[+-]?\d+)?) *(k?)"
-_RATE_LABELS = r"sampl(?:e|ing)[ _]?(?:rate|frequency)|rate|fs"
-_INTERVAL_LABELS = r"hresolution|delta_x|xinc|sample interval"
+_MOST_COLUMNS = 6 * MAX_CHANNELS  # some instruments give each channel its times and settings
+_ENOUGH_TICKS, _MOST_TIMES = 300, 2_000_000  # to measure the rate by a coarse clock
+_AGREES = 1e-3
+_UNJUDGED_ROWS = HEAD_ROWS // 4  # at a chunk's end, where a late stamp may yet be made up for
 
 
 def open_text(path: Path, options: ReadOptions) -> Recording:
-    reader = _Reader(Table(path, options), options)
-    return Recording(str(path), reader.rate_hz, len(reader.channels), None, reader.chunks)
+    reader = _Reader(Table(path, options, of_samples=True), options)
+    rate_hz, rate_from = reader.rate()
+    account = Account(rate_from, reader.choice.used, reader.choice.passed_over)
+    return Recording(
+        str(path), rate_hz, len(account.used), None, reader.chunks, reader.warnings, account=account
+    )
 
 
 class _Reader:
     def __init__(self, table: Table, options: ReadOptions) -> None:
-        self._table = table
-        self._segmented = "labview" in table.title.lower()
+        self._table, self._options, self._source = table, options, str(table.path)
         if not table.sample:
             raise DataError(
                 f"{table.path} is not a recording: it is neither audio nor rows of numbers. "
                 "Check that it is the right file, or set --delimiter."
             )
-        headings = self._headings()
-        self._width = len(headings)
-        if self._width > 2 * MAX_CHANNELS + 2:
-            raise DataError(
-                f"{table.path} has {self._width} columns, over the limit of {MAX_CHANNELS} "
-                "channels. Save it with one row per instant."
-            )
-        names = self._numeric_columns([name for name, _ in headings])
-        self._columns = list(names)
-        lines = list(islice(self._lines(), _CHUNK_ROWS))
-        head = self._parse(lines)
-        rising = [
-            index
-            for index, name in enumerate(names.values())
-            if name in TIME_NAMES or (index < 2 and timebase.looks_like_time(head[:, index]))
-        ]
-        self.channels = [index for index in range(len(names)) if index not in rising]
-        numbers = channel_numbers([names[self._columns[index]] for index in self.channels])
-        if len(numbers) == len(self.channels):
-            self.channels = [self.channels[at] for at in sorted(numbers, key=numbers.__getitem__)]
-        timed = [i for i in rising if names[self._columns[i]] in TIME_NAMES] or [
-            i for i in rising if not (np.diff(head[:, i]) == 1).all()
-        ]
-        self._time = timed[0] if timed and options.rate_hz is None else None
-        rate_hz = options.rate_hz or self._stated(_RATE_LABELS)
-        if self._time is not None:
-            times, name = head[:, self._time], f"{table.path}, line {table.first_line}"
-            unit = options.time_unit or headings[self._columns[self._time]][1]
-            if steady := timebase.looks_like_time(times):
-                self._spacing = timebase.spacing(times)
-                self._refuse_jumps(times, lines)
-            if rate_hz is None or unit or not steady:
-                measured_hz = timebase.rate_from_times(name, times, unit)
-                agrees = rate_hz is not None and abs(rate_hz / measured_hz - 1) < 1e-3
-                rate_hz = rate_hz if agrees else measured_hz
-        self.rate_hz = rate_hz or self._rate_from_interval()
+        headings = _headings(table)
+        self._rows = Rows(table, len(headings))
+        numeric = _numeric_columns(table, headings, options.columns)
+        _, head = next(self._rows.chunks(numeric, HEAD_ROWS), ([], np.empty((0, len(numeric)))))
+        heads = dict(zip(numeric, head.T, strict=True)) if len(head) else {}
+        self._columns = [Column(heading, heads.get(at)) for at, heading in enumerate(headings)]
+        self.choice = choice = choose(self._source, self._columns, options.columns)
+        self._watched = choice.counter if choice.clock is None else choice.clock
+        """The column by which missing rows would show."""
+        self.warnings: list[str] = []
+        if options.rate_hz is not None and self._watched is not None:
+            if timebase.first_gap(heads[self._watched], 0, _judged(len(head))) is not None:
+                self.warnings.append(f"Rows seem to be missing from {table.path}, or out of order.")
+            self._watched = None
 
-    def _headings(self) -> list[tuple[str, str]]:
-        table = self._table
-        widths = sorted(map(len, table.sample))
-        width = widths[len(widths) // 2]
-        if traces := [cells for cells in table.preamble if cells[:1] == ["tracename"]]:
-            return [("time", ""), *((f"trace{name}", "") for name in traces[0][1:])]
-        if len(table.headings) < width:
-            return [("", "")] * width
-        headings = [split_heading(cell) for cell in table.headings]
-        if headings[0][1] in SECONDS_PER:
-            headings[0] = ("time", headings[0][1])
-        return headings
+    def rate(self) -> tuple[float, str]:
+        """In hertz, and where it came from."""
+        if self._options.rate_hz is not None:
+            return self._options.rate_hz, "--rate"
+        header = self._source, self._table.preamble_text, self._table.delimiter
+        stated = stated_rate(*header)
+        if (clock := self.choice.clock) is not None:
+            column = self._columns[clock]
+            times, unit = self._times(clock), self._options.time_unit or column.time_unit
+            if stated is None or unit or not timebase.looks_like_time(times):
+                source = f"{self._source}, line {self._table.first_line}"
+                rate_hz = timebase.rate_from_times(source, times, unit, _judged(len(times)))
+                if stated is None or abs(stated[0] / rate_hz - 1) > _AGREES:
+                    if stated is not None:
+                        self.warnings.append(
+                            f"{self._source} states {stated[0]:g} Hz, but its times say "
+                            f"{rate_hz:g}. Rows may be missing; --rate settles it."
+                        )
+                    return rate_hz, f"the times in {column.heading or f'column {clock + 1}'}"
+        if (stated := stated or rate_by_interval(*header)) is None:
+            raise timebase.no_rate(self._source)
+        return stated[0], f"the header's {stated[1]}"
 
-    def _numeric_columns(self, names: list[str]) -> dict[int, str]:
-        """Other columns are passed over only at the sides, where no channel changes number."""
-        sample = self._table.sample
-        used = [index for cells in sample for index, cell in enumerate(cells) if is_number(cell)]
-        inner = range(min(used), min(max(used) + 1, len(names)))
-        columns = {at: names[at] for at in inner if names[at] not in ("comment", *INDEX_NAMES)}
-        if not columns:
-            raise DataError(f"{self._table.path} has no column of samples. Check the file.")
-        return columns
+    def chunks(self, _frames: int) -> Iterator[Samples]:
+        return (
+            values[:, : len(self.choice.sensors)] for values in self._checked(self.choice.sensors)
+        )
 
-    def _stated(self, labels: str) -> float | None:
-        mark = r"\." if self._table.delimiter == "," else "[.,]"
-        found = re.search(_STATED.format(labels, mark), self._table.preamble_text)
-        if found is None:
-            return None
-        kilo = found[2] or "khz" in found[0].lower()
-        return float(found[1].replace(",", ".")) * (1000 if kilo else 1) or None
+    def _times(self, clock: int) -> Samples:
+        """Enough of them to tell the rate."""
+        head = self._columns[clock].head
+        assert head is not None
+        if not timebase.looks_like_time(head) and np.ptp(head):
+            return head
+        if (np.diff(head) > 0).sum() > _ENOUGH_TICKS and timebase.first_gap(
+            head, 0, _judged(len(head))
+        ) is None:
+            return head
+        parts, ticks = [], 0
+        for values in self._checked([]):
+            parts.append(values[:, 0])
+            ticks += int((np.diff(parts[-1]) > 0).sum())
+            if ticks > _ENOUGH_TICKS or len(parts) * HEAD_ROWS >= _MOST_TIMES:
+                break
+        return np.concatenate(parts)
 
-    def _rate_from_interval(self) -> float:
-        interval_s = self._stated(_INTERVAL_LABELS)
-        if interval_s is None:
-            raise timebase.no_rate(str(self._table.path))
-        rate_hz = timebase.tidy(1 / interval_s)
-        if float(f"{interval_s:.1e}") == interval_s and not rate_hz.is_integer():
-            raise DataError(
-                f"{self._table.path} rounds its sample interval to {interval_s:g} s, "
-                "which is too coarse. Give the rate in hertz with --rate."
-            )
-        return rate_hz
+    def _checked(self, columns: list[int]) -> Iterator[Samples]:
+        """Those columns, and last the watched one, which must not jump."""
+        if self._watched is None:
+            yield from (values for _, values in self._rows.chunks(columns, HEAD_ROWS))
+            return
+        earlier: Samples = np.empty(0)
+        earlier_numbers: list[int] = []
+        for lines, values in self._rows.chunks([*columns, self._watched], HEAD_ROWS):
+            times = np.concatenate([earlier, values[:, -1]])
+            numbers = earlier_numbers + [number for number, _ in lines]
+            stop = _judged(len(times))
+            self._refuse_gap(times, numbers, max(len(earlier) - _UNJUDGED_ROWS, 0), stop)
+            earlier, earlier_numbers = values[:, -1], numbers[len(earlier) :]
+            yield values
+        if len(earlier) == HEAD_ROWS:
+            self._refuse_gap(earlier, earlier_numbers, HEAD_ROWS - _UNJUDGED_ROWS, HEAD_ROWS)
 
-    def _lines(self) -> Iterator[Line]:
-        in_header = False
-        for number, line in self._table.lines():
-            if self._segmented and (in_header or line.startswith(("Channels", "X_Value", "***"))):
-                in_header = not is_data(self._table.split(line))
-                if in_header:
-                    continue
-            if line.endswith("\n") or len(self._table.split(line)) > self._columns[-1]:
-                yield number, line  # a logger that was killed leaves a short last line
-
-    def _parse(self, lines: list[Line]) -> Samples:
-        table = self._table
-        text = [line for _, line in lines]
-        plain = len({line.count(table.delimiter) for line in text}) == 1
-        if table.decimal == ",":
-            plain = plain and table.delimiter != "," and not any("." in line for line in text)
-            text = [line.replace(",", ".") for line in text]
-        if plain and table.delimiter != " " and len(table.split(lines[0][1])) <= self._width:
-            with contextlib.suppress(ValueError):
-                return np.loadtxt(text, delimiter=table.delimiter, usecols=self._columns, ndmin=2)
-        rows = []
-        for number, line in lines:
-            cells = table.split(line)
-            row = table.numbers(number, cells, self._columns)
-            if len(cells) > self._width or any(value != value for value in row):
-                raise table.error(
-                    number,
-                    f"a sample is missing or NaN, or there are not {self._width} values. "
-                    "Correct the row, or set --delimiter.",
-                )
-            rows.append(row)
-        return np.array(rows).reshape(len(rows), len(self._columns))
-
-    def _refuse_jumps(self, times: Samples, lines: list[Line]) -> None:
-        """The last time belongs to the last line."""
-        if (jump := timebase.first_jump(times, *self._spacing)) is not None:
+    def _refuse_gap(self, times: Samples, line_numbers: list[int], start: int, stop: int) -> None:
+        if (gap := timebase.first_gap(times, start, stop)) is not None:
             raise self._table.error(
-                lines[jump - len(times)][0],
+                line_numbers[gap],
                 "the time jumps, so rows are missing or out of order. "
                 "Split the file there, or give --rate to ignore the times.",
             )
 
-    def chunks(self, _frames: int) -> Iterator[Samples]:
-        source = self._lines()
-        last_time: Samples = np.empty(0)
-        while lines := list(islice(source, _CHUNK_ROWS)):
-            values = self._parse(lines)
-            if self._time is not None:
-                times = np.concatenate([last_time, values[:, self._time]])
-                self._refuse_jumps(times, lines)
-                last_time = times[-1:]
-            yield values[:, self.channels]
+
+def _judged(rows: int) -> int:
+    """All of them, unless a chunk ends there and more may follow."""
+    return rows if rows % HEAD_ROWS else rows - _UNJUDGED_ROWS
+
+
+def _headings(table: Table) -> list[str]:
+    widths = sorted(map(len, table.sample))
+    width, headings = widths[len(widths) // 2], list(table.headings)
+    if traces := [cells for cells in table.preamble if cells[:1] == ["tracename"]]:
+        headings = ["time", *(f"trace {name}" for name in traces[0][1:])]
+    stamps = [at for at, cell in enumerate(table.sample[-1][:width]) if STAMP.fullmatch(cell)]
+    if len(headings) == width - 1 and stamps[:1] == [0]:
+        headings.insert(0, "")
+    headings = headings if len(headings) >= width else [""] * width
+    for at in stamps:
+        headings[at] = "time (s)"
+    if len(headings) > _MOST_COLUMNS:
+        raise DataError(
+            f"{table.path} has {len(headings)} columns, over the limit of {MAX_CHANNELS} "
+            "channels. Save it with one row per instant."
+        )
+    return headings
+
+
+def _numeric_columns(table: Table, headings: list[str], wanted: str | None) -> list[int]:
+    """With any between them that should have been, as passing it over would shift the channels."""
+    rows = [cells + [""] * (len(headings) - len(cells)) for cells in table.sample]
+    columns = list(zip(*rows, strict=False))[: len(headings)]
+    shares = [np.mean([is_number(cell) for cell in column]) for column in columns]
+    if wanted is not None:
+        picked = pick(str(table.path), headings, wanted)
+        return [
+            at for at, share in enumerate(shares) if share == 1 or (share and at in picked)
+        ] or picked
+    if not (numeric := [at for at, share in enumerate(shares) if share > 0.5]):
+        raise DataError(f"{table.path} has no column of samples. Check the file.")
+    numbered = channel_numbers([split_heading(heading)[0] for heading in headings])
+    has_text = [not all(is_number(c) or is_missing(c) for c in column) for column in columns]
+    inner = range(numeric[0], numeric[-1] + 1)
+    has_settings = any(has_text[at] for at in inner if at not in numeric)
+    return [
+        at
+        for at, share in enumerate(shares)
+        if at in numeric
+        or (at in numbered and (share or at in inner))
+        or (at in inner and not has_text[at] and (headings[at] or not has_settings))
+    ]

@@ -12,6 +12,7 @@ _NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _UNIT = re.compile(r"(.+?)(?:\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]|(?:[_/ ]| in )(m?s|[un]s|[cm]?m))")
 _SPELLINGS = {"sec": "s", "secs": "s", "second": "s", "seconds": "s", "msec": "ms", "usec": "us"}
 _SPELLINGS |= {"milliseconds": "ms", "microseconds": "us", "metres": "m", "meters": "m"}
+_SPELLINGS |= {"millis": "ms", "micros": "us", "nanos": "ns", "nanoseconds": "ns", "nsec": "ns"}
 _PLAIN = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "µ": "u", "μ": "u", "\x1a": None})
 
 

@@ -1,6 +1,7 @@
 """Tables of arrivals, and of true positions."""
 
 from array import array
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +79,8 @@ def _scale(table: Table, unit: str, known: dict[str, float]) -> float:
 def _read(
     table: Table, columns: list[int], width: int, *, missing_allowed: bool
 ) -> NDArray[np.float64]:
+    for number, _ in islice(table.lines(), MAX_TABLE_ROWS, None):  # far quicker than reading them
+        raise table.error(number, f"over the limit of {MAX_TABLE_ROWS} rows. Split the file.")
     values = array("d")
     for number, line in table.lines():
         cells = table.split(line)
@@ -95,6 +98,4 @@ def _read(
         if not missing_allowed and np.isnan(row[0]):
             raise table.error(number, "the time is missing. Fill it in or remove the row.")
         values.extend(row)
-        if len(values) > MAX_TABLE_ROWS * len(columns):
-            raise table.error(number, f"over the limit of {MAX_TABLE_ROWS} rows. Split the file.")
     return np.array(values).reshape(-1, len(columns))

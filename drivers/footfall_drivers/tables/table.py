@@ -3,12 +3,14 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import islice, zip_longest
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain, islice, pairwise, zip_longest
 from pathlib import Path
 
 from footfall_drivers.errors import DataError
 from footfall_drivers.options import ReadOptions
+from footfall_drivers.tables import logged
 from footfall_drivers.tables.cells import (
     METRES_PER,
     SECONDS_PER,
@@ -19,9 +21,10 @@ from footfall_drivers.tables.cells import (
     to_number,
     unit_of,
 )
+from footfall_drivers.tables.workbook import is_workbook, sheet_lines
 from footfall_drivers.text import read_lines
 
-_HEAD_LINES = 1000
+_HEAD_LINES, _LATER_ROWS, _SETTINGS_ROWS = 1000, 20, 50
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _BLANK_OR_COMMENT = re.compile(r'(?i)[\s,;"\x1a]*($|#(?!div/|n/a|value!|ref!|num!|name\?))')
 _UNITS = (*SECONDS_PER, *METRES_PER, "v", "mv", "volt", "volts", "g", "m/s2", "m/s²", "counts")
@@ -29,25 +32,47 @@ Line = tuple[int, str]
 
 
 class Table:
-    def __init__(self, path: Path, options: ReadOptions, required: Iterable[str] = ()) -> None:
-        """With `required` headings, the row that has them is the header, and cells may be text."""
+    def __init__(
+        self,
+        path: Path,
+        options: ReadOptions,
+        required: Iterable[str] = (),
+        *,
+        of_samples: bool = False,
+    ) -> None:
+        """With `required` headings, the row that has them is the header, and cells may be text.
+
+        A table `of_samples` may have clock times, labels and settings beside its numbers.
+        """
         self.path, self._sure = path, options.decimal is not None
-        head = [(n, line) for n, line in enumerate(islice(read_lines(path), _HEAD_LINES), 1)]
+        self._read = partial(read_lines, path)
+        if is_workbook(path):
+            self._read = partial(sheet_lines, path, options.variable)
+        written = list(islice(self._read(), _HEAD_LINES))
+        self._rewrite = logged.rewriter(written) if of_samples else None
+        lines = map(self._rewrite, written) if self._rewrite else written
+        head = list(enumerate(map(logged.without_infinities, lines) if of_samples else lines, 1))
         self.title = "".join(line for _, line in head[:1])
         head = [(number, line) for number, line in head if line.strip(" \t\n,;\x1a")]
         self.delimiter = options.delimiter or self._find_delimiter(head, options.decimal)
         rows = [(number, self.split(line)) for number, line in head]
-        start = self._after_header(rows, set(required)) if required else _first_data_row(rows)
+        is_row = _row_test(rows) if of_samples else is_data
+        start = self._after_header(rows, set(required)) if required else _first_row(rows, is_row)
         self.preamble = [self.split(line.lstrip("# ")) for _, line in head[:start]]
-        self.preamble_text = "".join(line for _, line in head[:start])
-        self.sample = [cells for _, cells in rows[start:] if is_data(cells) or required]
+        self.sample = [cells for _, cells in rows[start:] if is_row(cells) or required]
+        self.preamble_text = "".join(line for _, line in head[:start]) + "".join(
+            f"{name}\t{value}\n" for name, value in _settings(self.preamble, self.sample)
+        )
         self.first_line = rows[start][0] if start < len(rows) else _HEAD_LINES + 1
         self.decimal = options.decimal or self._find_decimal()
         self.headings = self.preamble[-1] if self.preamble else []
-        if len(self.preamble) > 1 and _is_units(self.headings):
+        if of_samples and len(labels := logged.headings_of(written)) > 1:
+            self.headings = list(map(clean, labels))
+        elif len(self.preamble) > 1 and _has_units(self.headings):
             pairs = zip_longest(self.preamble[-2], self.headings, fillvalue="")
             self.headings = [
-                name if is_missing(unit) else f"{name} ({unit_of(unit)})" for name, unit in pairs
+                f"{name} ({unit_of(unit)})" if unit_of(unit) in _UNITS else name
+                for name, unit in pairs
             ]
         elif len(self.preamble) > 1 and _is_damaged_data(*self.preamble[-2:]):
             self.numbers(rows[start - 1][0], rows[start - 1][1], list(range(len(self.headings))))
@@ -60,7 +85,8 @@ class Table:
         return cells
 
     def lines(self) -> Iterator[Line]:
-        for number, line in enumerate(read_lines(self.path), 1):
+        lines = map(self._rewrite, self._read()) if self._rewrite else self._read()
+        for number, line in enumerate(lines, 1):
             if number >= self.first_line and not _BLANK_OR_COMMENT.match(line):
                 yield number, line
 
@@ -138,6 +164,21 @@ def _is_units(cells: list[str]) -> bool:
     return bool(cells) and all(is_missing(cell) or unit_of(cell) in _UNITS for cell in cells)
 
 
+def _has_units(cells: list[str]) -> bool:
+    """Some instruments begin that row with a word, and end it with the values of settings."""
+    words = [cell for cell in cells[1:] if not (is_number(cell) or is_missing(cell))]
+    return _is_units(cells) or (_is_units(words) and not is_number(cells[0]))
+
+
+def _settings(preamble: list[list[str]], sample: list[list[str]]) -> Iterator[tuple[str, str]]:
+    """Values that stand under their names in the header, or after them beside the samples."""
+    pairs = chain(
+        *(zip(above, below, strict=False) for above, below in pairwise(preamble[-2:])),
+        *(pairwise(cells) for cells in sample[:_SETTINGS_ROWS]),
+    )
+    return ((name, value) for name, value in pairs if name[:1].isalpha() and is_number(value))
+
+
 def _is_damaged_data(above: list[str], cells: list[str]) -> bool:
     """A first row that is too damaged to look like data must not vanish as a heading."""
     under_names = len(above) == len(cells) > 2 and not any(map(is_number, above))
@@ -155,15 +196,32 @@ def is_data(cells: list[str]) -> bool:
     return numbers >= len(filled) / 2 and not labelled and not filled[0].startswith("#")
 
 
-def _first_data_row(rows: list[tuple[int, list[str]]]) -> int:
-    wide = any(len(cells) > 1 and is_data(cells) for _, cells in rows[-20:])
+def _row_test(rows: list[tuple[int, list[str]]]) -> Callable[[list[str]], bool]:
+    """A row has numbers where the later ones do, whatever text stands beside them."""
+    later = [cells for _, cells in rows[-_LATER_ROWS:]]
+    counts = Counter(at for cells in later for at, cell in enumerate(cells) if is_number(cell))
+    columns = sorted(at for at, count in counts.items() if count > len(later) / 2)
+    tags = {cells[0] for cells in later[len(later) // 2 :] if cells}
+
+    def is_row(cells: list[str]) -> bool:
+        if not columns or len(cells) <= columns[-1] or cells[0].startswith("#"):
+            return is_data(cells)
+        # A name just before the numbers makes them a setting, unless later rows have one too.
+        is_setting = columns[0] == 1 and cells[0] not in tags and (len(columns) < 2 or "" in tags)
+        return is_data(cells) or (not is_setting and all(is_number(cells[at]) for at in columns))
+
+    return is_row
+
+
+def _first_row(rows: list[tuple[int, list[str]]], is_row: Callable[[list[str]], bool]) -> int:
+    wide = any(len(cells) > 1 and is_row(cells) for _, cells in rows[-_LATER_ROWS:])
     for index, (_, cells) in enumerate(rows):
-        if not is_data(cells):
+        if not is_row(cells):
             continue
-        headed = index + 1 < len(rows) and not is_data(rows[index + 1][1])
+        headed = index + 1 < len(rows) and not is_row(rows[index + 1][1])
         if wide and len(cells) == 1 and headed:
             continue  # a title that is a number
-        names = [cell for cell in cells if cell]
+        names = [cell for cell in cells if is_number(cell)]
         counted = any(names == [str(first + k) for k in range(len(names))] for first in (0, 1))
         return index + (counted and len(names) > 2)  # channel numbers as headings
     return len(rows)

@@ -1,0 +1,109 @@
+"""Rewrites a logger's lines as plain rows: clock times become numbers, and labels headings."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+
+STAMP = re.compile(r"\d+e-9")
+"""What a clock time becomes: seconds since midnight, with no decimal mark to disagree about."""
+_DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{2}(?:\d\d)?)"
+_TIME = (
+    r"(?<![\w:.])(?:{date}[T _]+)?(?:(\d\d?):)?(\d\d?):([0-6]\d)(?:{mark}(\d{{1,12}}))?"
+    r"(?: ?([AP]M))?(?:Z| ?UTC|([+-])(\d\d):?(\d\d))?(?![\w:])"
+)
+_LONE_DATE = re.compile(rf"(?<![\w.-]){_DATE}(?![\w.])")
+_PREFIX = re.compile(r"\[? *(\d+e-9) *(?:\] *|-> *|> *|: +)")  # as serial monitors add
+_LABEL = re.compile(r"""[>{"' ]*(?<![\w.])([^\W\d][\w .-]{0,30}?)["']? ?[:=] *(?=[-+.\d∞]|inf)""")
+_CLIPPED = re.compile(r"(?i)∞|âˆž|\binf(?:inity)?\b|1[.,]#inf0*")
+_BEYOND_RANGE = "99e36"  # as SCPI instruments write it
+_JUDGED_LINES = 20
+
+
+def rewriter(head: list[str]) -> Callable[[str], str] | None:
+    """For a file that begins with those lines. None if it needs no rewriting."""
+    lines, stages = [line for line in head if line.strip()][-_JUDGED_LINES:], []
+    for maker in (_stamps, _dates, _prefixes):
+        if stage := maker(lines):
+            stages.append(stage)
+            lines = list(map(stage, lines))
+    if stage := _labels(lines):
+        stages.append(stage)
+
+    def rewritten(line: str) -> str:
+        for stage in stages:
+            line = stage(line)
+        return line
+
+    return rewritten if stages else None
+
+
+def headings_of(head: list[str]) -> list[str]:
+    """The labels of `label:value` pairs, if that is what the lines hold."""
+    lines = [line for line in head if line.strip()][-_JUDGED_LINES:]
+    found = Counter(tuple(_LABEL.findall(line)) for line in lines).most_common(1)
+    return list(found[0][0]) if found and found[0][1] > len(lines) / 2 else []
+
+
+def without_infinities(line: str) -> str:
+    return _CLIPPED.sub(_BEYOND_RANGE, line)
+
+
+def _in_most(pattern: re.Pattern[str], lines: list[str]) -> bool:
+    return sum(pattern.search(line) is not None for line in lines) > len(lines) / 2
+
+
+def _stamps(lines: list[str]) -> Callable[[str], str] | None:
+    has_decimal_commas = _in_most(re.compile("[;\t]"), lines)
+    pattern = re.compile(_TIME.format(date=_DATE, mark="[.,]" if has_decimal_commas else r"\."))
+    if not _in_most(pattern, lines) or _in_most(
+        re.compile(r"(^|[,;\t ])\d:\d+[,;\t ]+\d:\d"), lines
+    ):
+        return None
+    return lambda line: pattern.sub(_seconds, line)
+
+
+def _seconds(found: re.Match[str]) -> str:
+    hours, minutes, seconds, fraction, half, sign, zone_hours, zone_minutes = found.groups("")
+    hour = int(hours or 0) % (12 if half else 100) + 12 * (half == "PM")
+    whole_s = 3600 * hour + 60 * int(minutes) + int(seconds)
+    if sign:
+        whole_s = (whole_s - int(f"{sign}60") * (60 * int(zone_hours) + int(zone_minutes))) % 86_400
+    return f"{whole_s}{fraction[:9]:0<9}e-9"
+
+
+def _dates(lines: list[str]) -> Callable[[str], str] | None:
+    """One in a column of its own, which would pass for a number with thousands marked."""
+    return (lambda line: _LONE_DATE.sub("date", line)) if _in_most(_LONE_DATE, lines) else None
+
+
+def _prefixes(lines: list[str]) -> Callable[[str], str] | None:
+    if sum(_PREFIX.match(line) is not None for line in lines) <= len(lines) / 2:
+        return None
+    mark = next((mark for mark in "\t;|," if mark in lines[-1]), " ")
+
+    def as_column(line: str) -> str:
+        found = _PREFIX.match(line)
+        if found is None:
+            return line
+        rest = line[found.end() :]
+        is_text = not re.match(r"\s*[-+.\d]", rest) and not _LABEL.match(rest)
+        return f"{'time' if is_text else found[1]}{mark}{rest}"
+
+    return as_column
+
+
+def _labels(lines: list[str]) -> Callable[[str], str] | None:
+    """Only where they are the usual ones, so that a setting keeps its name and a gap shows."""
+    if not (labels := headings_of(lines)):
+        return None
+
+    def unlabelled(line: str) -> str:
+        parts = _LABEL.split(line)
+        if parts[1::2] != labels:
+            return line
+        values = (part.strip("{}\n ") for part in parts[::2])
+        cells = [value.rstrip(",;|\t") for value in values if value]
+        mark = "\t" if len(labels) > 1 else next((m for m in "\t;|," if m in cells[-1]), " ")
+        return mark.join(cells) + "\n" * line.endswith("\n")
+
+    return unlabelled
