@@ -1,9 +1,75 @@
 """Footstep positions from floor vibration.
 
-The names exported here are the whole public Python API.
+The names exported here are the whole public Python API. docs/python.md is its manual.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from footfall.client import subscribe
 from footfall.messages import Event, Message, Status, Step, Track, Walk, Zone
+from footfall_drivers.errors import ConfigError, DataError, FootfallError
 
-__all__ = ["Event", "Message", "Status", "Step", "Track", "Walk", "Zone", "subscribe"]
+# Loaded on first use: most bring in SciPy, which a subscriber should not wait for.
+_LAZY = {
+    "Calibration": "api.calibrating",
+    "FootfallWarning": "api.warning",
+    "Recording": "api.recordings",
+    "Results": "api.results",
+    "Site": "config",
+    "Stream": "api.stream",
+    "calibrate": "api.calibrating",
+    "calibrate_arrivals": "api.calibrating",
+    "load_site": "api.sites",
+    "locate_arrivals": "api.finding",
+    "make_site": "api.sites",
+    "open_recording": "api.recordings",
+    "replay": "api.finding",
+}
+
+if TYPE_CHECKING:
+    from footfall.api.calibrating import Calibration, calibrate, calibrate_arrivals
+    from footfall.api.finding import locate_arrivals, replay
+    from footfall.api.recordings import Recording, open_recording
+    from footfall.api.results import Results
+    from footfall.api.sites import load_site, make_site
+    from footfall.api.stream import Stream
+    from footfall.api.warning import FootfallWarning
+    from footfall.config import Site
+else:  # hidden from type checkers, or they would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'footfall' has no attribute {name!r}")
+        return getattr(import_module(f"footfall.{_LAZY[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY})
+
+
+__all__ = [
+    "Calibration",
+    "ConfigError",
+    "DataError",
+    "Event",
+    "FootfallError",
+    "FootfallWarning",
+    "Message",
+    "Recording",
+    "Results",
+    "Site",
+    "Status",
+    "Step",
+    "Stream",
+    "Track",
+    "Walk",
+    "Zone",
+    "calibrate",
+    "calibrate_arrivals",
+    "load_site",
+    "locate_arrivals",
+    "make_site",
+    "open_recording",
+    "replay",
+    "subscribe",
+]

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, get_args
@@ -23,12 +24,35 @@ _THOUSANDS = re.compile(r"=\s*([-+]?[1-9]\d{0,2}),(\d{3})(?![\d,])")
 
 def load_site(path: Path) -> Site:
     tables = {"name": path.stem[:100].strip() or "site", **_read_tables(path)}
+    return site_of(tables, str(path), path.absolute().parent)
+
+
+def site_of(tables: dict[str, Any], subject: str, folder: Path) -> Site:
+    """Paths in the tables are taken from `folder`."""
     try:
-        return Site.model_validate(tables, context={"folder": path.absolute().parent})
+        return Site.model_validate(tables, context={"folder": folder})
     except ValidationError as error:
         problems = [line for item in error.errors() for line in _explain(item)]
         listed = "".join(f"\n  {problem}" for problem in problems[:_MOST_PROBLEMS])
-        raise ConfigError(f"{path} needs mending:{listed}") from None
+        raise ConfigError(f"{subject} needs mending:{listed}") from None
+
+
+def site_in_use(
+    path: Path,
+    method: str | None,
+    calibration: Path | None,
+    speed_m_s: float | None,
+    say: Callable[[str], object],
+) -> Site:
+    """The site file, with the calibration beside it, and whatever overrides them."""
+    site = load_site(path)
+    for warning in encoding_warnings(site, path) + site_warnings(site):
+        say(warning)
+    if site.locate.calibration is None and calibration_beside(path).exists():
+        calibration = calibration or calibration_beside(path)
+    given = {"method": method, "calibration": calibration, "speed_m_s": speed_m_s}
+    locate = site.locate.model_copy(update={k: v for k, v in given.items() if v is not None})
+    return site.model_copy(update={"locate": locate})
 
 
 def listed_clients(path: Path) -> list[Path] | None:
@@ -61,12 +85,26 @@ def _parse(lines: list[str], path: Path) -> dict[str, Any]:
     except RecursionError:
         raise ConfigError(f"{path} nests brackets too deeply. Check the path.") from None
     except ValueError as error:
+        if detect_encoding(path) == FALLBACK_ENCODING and (
+            broken := _line_of_legacy_text(lines, error)
+        ):
+            raise ConfigError(
+                f"{path}, line {broken}: not valid TOML, probably as its encoding is not UTF-8. "
+                "Shift-JIS, GBK and Big5 cannot be read: save it as UTF-8."
+            ) from None
         found = re.search(r"line (\d+)", str(error))
         shown = "".join(lines[int(found[1]) - 1 :][:1]).strip()[:100] if found else ""
         raise ConfigError(
             f"{path} is not valid TOML: {error}\n  {shown}\n"
             "Write key = value, with text in quotes, decimals with a point and comments after #."
         ) from None
+
+
+def _line_of_legacy_text(lines: list[str], error: ValueError) -> int | None:
+    """In those encodings, the second byte of a character can be a backslash."""
+    found = re.search(r"line (\d+)", str(error))
+    suspects = [int(found[1])] if found else range(1, len(lines) + 1)
+    return next((n for n in suspects if not "".join(lines[n - 1 : n]).isascii()), None)
 
 
 def _as_meant(lines: list[str], path: Path) -> str:

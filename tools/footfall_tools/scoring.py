@@ -6,28 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from footfall.arrays import Floats
+from footfall.locate.truth import match_times as match_times
 from footfall.messages import Step
 
 MATCH_S = 0.04
-ROUGH_MATCH_S = 0.2  # for times that a person noted
-
-
-def match_times(true_s: Floats, found_s: Floats, within_s: float) -> list[tuple[int, int]]:
-    """Pairs of indices, one to one, the closest in time taken first."""
-    order = np.argsort(found_s)
-    lows, highs = np.searchsorted(found_s[order], [true_s - within_s, true_s + within_s])
-    near = sorted(
-        (abs(found_s[found] - true_s[true]), true, int(found))
-        for true, (low, high) in enumerate(zip(lows, highs, strict=True))
-        for found in order[low:high]
-    )
-    pairs: dict[int, int] = {}
-    taken = set()
-    for _, true, found in near:
-        if true not in pairs and found not in taken:
-            pairs[true] = found
-            taken.add(found)
-    return sorted(pairs.items())
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,16 +4,13 @@ import sys
 from collections.abc import Generator, Iterator
 from pathlib import Path
 
-import numpy as np
-
-from footfall.arrays import Indices
+from footfall.api.runs import impacts_at
+from footfall.api.runs import impacts_in as impacts_in
+from footfall.api.runs import replayed as replayed
+from footfall.api.runs import verdicts_in as verdicts_in
 from footfall.config import Site
-from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
-from footfall.detect.waiting import Verdict
 from footfall.locate.locator import low_rate_note
-from footfall.messages import Message
-from footfall.pipeline import Pipeline, select_channels
 from footfall.service.capture import Capture
 from footfall.service.inputs import make_driver
 from footfall_drivers.block import Block
@@ -25,6 +22,7 @@ from footfall_tools.output import Progress, warn
 
 def open_for(site: Site | None, paths: list[Path], options: ReadOptions) -> Recording:
     recording = open_recording(paths, options)
+    print(recording.describe(), file=sys.stderr)
     if site is not None:
         recording.require_channels(site.channels_needed)
         if note := low_rate_note(recording.rate_hz):
@@ -68,40 +66,8 @@ def live_blocks(site: Site, *, persist: bool = False) -> Generator[Block, None, 
         capture.stop()
 
 
-def replayed(site: Site, blocks: Iterator[Block]) -> Iterator[Message]:
-    pipeline = Pipeline(site)
-    for block in blocks:
-        yield from pipeline.process(block)
-    yield from pipeline.flush()
-
-
-def impacts_in(
-    blocks: Iterator[Block],
-    channels: list[int],
-    *,
-    with_features: bool = False,
-    rooms: Indices | None = None,
-) -> Iterator[Impact]:
-    verdicts = verdicts_in(blocks, channels, with_features=with_features, rooms=rooms)
-    return (verdict.measured() for verdict in verdicts if isinstance(verdict, Impact))
-
-
-def verdicts_in(
-    blocks: Iterator[Block],
-    channels: list[int],
-    *,
-    with_features: bool = False,
-    rooms: Indices | None = None,
-) -> Iterator[Verdict]:
-    detector = Detector(len(channels), with_features=with_features, rooms=rooms)
-    for block in blocks:
-        items = detector.push(select_channels(block, channels))
-        yield from (item for item in items if not isinstance(item, Second))
-    yield from detector.flush()
-
-
 def tabled_impacts(site: Site, path: Path, options: ReadOptions) -> Iterator[Impact]:
     rows, warnings = read_arrivals(path, site.channels, options)
     for warning in warnings:
         warn(warning)
-    return (Impact(row) for row in rows[np.isfinite(rows).any(1)])
+    return impacts_at(rows)

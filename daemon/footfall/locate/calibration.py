@@ -130,18 +130,22 @@ def load_calibration(path: Path, site: Site) -> Calibration:
         ) from error
     except (ValueError, ValidationError, KeyError, TypeError, RecursionError) as error:
         raise ConfigError(f"{path} is damaged, or not a calibration. {_AGAIN}") from error
+    require_fit(calibration, site, str(path))
+    return calibration
+
+
+def require_fit(calibration: Calibration, site: Site, name: str, mend: str = _AGAIN) -> None:
     stored = {sensor.channel: sensor for sensor in calibration.sensors}
     if sorted(stored) != sorted(site.channels):
         raise ConfigError(
-            f"{path} is for channels {sorted(stored)}, not {sorted(site.channels)}. {_AGAIN}"
+            f"{name} is for channels {sorted(stored)}, not {sorted(site.channels)}. {mend}"
         )
     for sensor in site.sensors:
         then = stored[sensor.channel]
         if np.hypot(*np.subtract(sensor.position_m, then.position_m)) > MOVED_M:
             raise ConfigError(
-                f"{path} no longer fits: channel {sensor.channel} has moved from "
-                f"{list(then.position_m)} to {list(sensor.position_m)}. {_AGAIN}"
+                f"{name} no longer fits: channel {sensor.channel} has moved from "
+                f"{list(then.position_m)} to {list(sensor.position_m)}. {mend}"
             )
         if sensor.delay_s != then.delay_s:
-            raise ConfigError(f"{path} has another delay_s for channel {sensor.channel}. {_AGAIN}")
-    return calibration
+            raise ConfigError(f"{name} has another delay_s for channel {sensor.channel}. {mend}")

@@ -11,7 +11,7 @@ from footfall.detect.gait import TOE_S
 from footfall.detect.impact import Impact
 from footfall.geometry import grid_in, nearest_inside
 from footfall.home import Home
-from footfall.locate.calibration import calibration_of
+from footfall.locate.calibration import Calibration, calibration_of
 from footfall.locate.doubt import rate_radius_m
 from footfall.locate.evenness import Evenness
 from footfall.locate.guide import Answer, Guide
@@ -44,11 +44,12 @@ def _listed(impact: Impact) -> list[float | None]:
 
 
 class Locator:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, calibration: Calibration | None = None) -> None:
+        """`calibration` is in place of the file that the site names."""
         self.method = site.locate.method
         self._room = room = site.room.polygon
         self._ignored = shapely.union_all([zone.polygon for zone in site.zones_of("ignore")])
-        calibration = calibration_of(site)
+        calibration = calibration or calibration_of(site)
         rooms = Home(site).rooms
         self._subject = (
             site.room,

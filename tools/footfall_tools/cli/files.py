@@ -2,7 +2,7 @@
 
 import signal
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
@@ -71,19 +71,14 @@ def locate(
     truth: Truth = None,
 ) -> None:
     """Locate impacts from a table of their arrival times."""
+    from footfall.api.runs import interpreted
     from footfall.pipeline import Pipeline
     from footfall_tools.sources import tabled_impacts
 
     site = site_from(config, method, calibration, speed)
     tables = _tables(csv, walks, config, truth, arrivals)
     pipeline, impacts = Pipeline(site), tabled_impacts(site, arrivals, reading)
-
-    def messages() -> Iterator[Message]:
-        for impact in impacts:
-            yield from pipeline.interpret(impact)
-        yield from pipeline.flush()
-
-    _report(messages(), reading, as_json, tables, truth)
+    _report(interpreted(pipeline, impacts), reading, as_json, tables, truth)
 
 
 def _tables(steps: Path | None, walks: Path | None, *inputs: Path | None) -> dict[str, Path]:
@@ -103,8 +98,9 @@ def _report(
     tables: dict[str, Path],
     truth: Path | None,
 ) -> None:
+    from footfall.locate.truth import ROUGH_MATCH_S
     from footfall_drivers.tables.sheets import read_truth
-    from footfall_tools.scoring import ROUGH_MATCH_S, comparison_row, score
+    from footfall_tools.scoring import comparison_row, score
 
     true_steps = None if truth is None else read_truth(truth, reading)
     printer, steps, count = Printer(as_json=as_json), [], 0

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from footfall.api.flags import checked_options
 from footfall_drivers.errors import UsageError
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES
 from footfall_drivers.options import ReadOptions
@@ -66,17 +67,12 @@ def _read_options(
     delimiter: Annotated[str | None, _reading_option("One of , ; | tab space.")] = None,
     decimal: Annotated[str | None, _reading_option("The decimal mark: . or ,")] = None,
     time_unit: Annotated[str | None, _reading_option("One of s, ms, us, ns.")] = None,
-    variable: Annotated[str | None, _reading_option("The array or TDMS group to read.")] = None,
+    variable: Annotated[str | None, _reading_option("The array, group or sheet to read.")] = None,
+    columns: Annotated[
+        str | None, _reading_option("The sensors', in order: headings, or numbers like 2-5,7.")
+    ] = None,
 ) -> ReadOptions:
-    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
-    for flag, value, allowed in (
-        ("--delimiter", delimiter, (",", ";", "|", "\t", " ")),
-        ("--decimal", decimal, (".", ",")),
-        ("--time-unit", time_unit, ("s", "ms", "us", "ns")),
-    ):
-        if value is not None and value not in allowed:
-            raise UsageError(f"{flag} cannot be {value!r}. Use {' or '.join(map(repr, allowed))}.")
-    return ReadOptions(rate, delimiter, decimal, time_unit, variable)
+    return checked_options(ReadOptions(rate, delimiter, decimal, time_unit, variable, columns))
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
@@ -102,16 +98,9 @@ def site_from(
     say: Callable[[str], object] = warn,
 ) -> "Site":
     """The site file, with the flags that override it."""
-    from footfall.site_file import calibration_beside, encoding_warnings, load_site, site_warnings
+    from footfall.site_file import site_in_use
 
-    site = load_site(path)
-    for warning in encoding_warnings(site, path) + site_warnings(site):
-        say(warning)
-    if site.locate.calibration is None and calibration_beside(path).exists():
-        calibration = calibration or calibration_beside(path)
-    flags = {"method": method and method.value, "calibration": calibration, "speed_m_s": speed}
-    locate = site.locate.model_copy(update={k: v for k, v in flags.items() if v is not None})
-    return site.model_copy(update={"locate": locate})
+    return site_in_use(path, method.value if method else None, calibration, speed, say)
 
 
 def refuse_overwrite(path: Path, *, force: bool) -> None:

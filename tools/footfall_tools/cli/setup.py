@@ -150,8 +150,9 @@ def calibrate(
     --truth may place all of the steps, only a few, or be left out.
     """
     from footfall.locate.calibrate import calibrate as make_calibration
+    from footfall.locate.findings import describe
     from footfall.site_file import calibration_beside
-    from footfall_tools.setup.calibrating import describe, survey_from_files
+    from footfall_tools.setup.calibrating import survey_from_files
     from footfall_tools.setup.guided import guided_survey
     from footfall_tools.sources import live_blocks
 

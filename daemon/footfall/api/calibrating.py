@@ -1,0 +1,98 @@
+"""Learns a floor, and puts what was learnt to use."""
+
+from os import PathLike
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from footfall.api.recordings import FilePath, Recording, blocks_for
+from footfall.api.runs import impacts_at, survey_impacts
+from footfall.api.sites import require_site
+from footfall.api.tables import arrivals_of, truth_of
+from footfall.api.warning import warn
+from footfall.arrays import Floats
+from footfall.config import Site
+from footfall.detect.impact import Impact
+from footfall.locate.calibrate import Outcome
+from footfall.locate.calibrate import calibrate as fit_calibration
+from footfall.locate.calibration import load_calibration, require_fit
+from footfall.locate.findings import describe
+from footfall.locate.locator import Locator
+from footfall.locate.truth import surveyed
+from footfall_drivers.errors import ConfigError, UsageError
+
+
+class Calibration:
+    """A learnt floor. Pass it, or the path that it was saved to, as `calibration`."""
+
+    def __init__(self, site: Site, outcome: Outcome) -> None:
+        self._site, self._outcome = site, outcome
+
+    @property
+    def error_before_m(self) -> float | None:
+        """The mean error without it. None if too few places were known to measure that."""
+        return self._outcome.calibration.error_before_m
+
+    @property
+    def error_after_m(self) -> float | None:
+        """The cross-validated mean error with it, or None likewise."""
+        return self._outcome.calibration.error_after_m
+
+    def describe(self) -> str:
+        """What `footfall calibrate` prints: the errors, the wiring and the map."""
+        return "\n".join(describe(self._site, self._outcome))
+
+    def save(self, path: FilePath) -> None:
+        """Write the file that `footfall calibrate` writes, in place of any that is there."""
+        if not Path(path).absolute().parent.is_dir() or Path(path).is_dir():
+            raise UsageError(f"{path} cannot be written. Name a file in a folder that exists.")
+        self._outcome.calibration.save(Path(path))
+
+    def __repr__(self) -> str:
+        return f"<Calibration. {self.describe()}>"
+
+
+def calibrate(
+    site: Site,
+    samples: ArrayLike | Recording,
+    rate_hz: float | None = None,
+    *,
+    truth: ArrayLike | FilePath | None = None,
+) -> Calibration:
+    """Learn a floor from walking on it, as `footfall calibrate` does.
+
+    `truth` has rows of t, x and y. It may place all of the steps, only a few, or be left out.
+    """
+    require_site(site)
+    rows = truth_of(site, truth)
+    return _learnt(site, survey_impacts(site, blocks_for(site, samples, rate_hz)), rows)
+
+
+def calibrate_arrivals(
+    site: Site, arrivals_s: ArrayLike | FilePath, *, truth: ArrayLike | FilePath
+) -> Calibration:
+    """Learn a floor from the arrival times of impacts at known places."""
+    require_site(site)
+    return _learnt(site, list(impacts_at(arrivals_of(site, arrivals_s))), truth_of(site, truth))
+
+
+def _learnt(site: Site, impacts: list[Impact], truth: Floats) -> Calibration:
+    return Calibration(site, fit_calibration(site, *surveyed(site, impacts, truth, "truth", warn)))
+
+
+def locator_for(site: Site, calibration: Calibration | FilePath | None) -> Locator:
+    require_site(site)
+    if calibration is None:
+        return Locator(site)
+    if site.locate.method != "fused":
+        warn(f'The method "{site.locate.method}" makes no use of a calibration. Use "fused".')
+    if isinstance(calibration, str | PathLike):
+        return Locator(site, load_calibration(Path(calibration), site))
+    if not isinstance(calibration, Calibration):
+        raise ConfigError(
+            f"calibration is a {type(calibration).__name__}. "
+            "Pass what footfall.calibrate returned, or the path that it was saved to."
+        )
+    stored = calibration._outcome.calibration
+    require_fit(stored, site, "The calibration", "Calibrate again with this site.")
+    return Locator(site, stored)
