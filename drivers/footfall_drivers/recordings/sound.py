@@ -12,7 +12,9 @@ from footfall_drivers import pcm
 from footfall_drivers.block import Samples
 from footfall_drivers.errors import DataError
 from footfall_drivers.options import ReadOptions
-from footfall_drivers.recordings.recording import Recording
+from footfall_drivers.recordings.columns import pick
+from footfall_drivers.recordings.decimation import Chunks
+from footfall_drivers.recordings.recording import Account, Recording
 from footfall_drivers.recordings.riff import RawData, find_data
 
 _UNKNOWN_LENGTH = 1 << 62
@@ -40,7 +42,8 @@ def _directly(path: Path, raw: RawData, options: ReadOptions) -> Recording:
     unfinished = f"The header of {path} was left unfinished. Its real length is used."
     warnings, integers = [unfinished] * raw.unfinished, not raw.sample_format.startswith("f")
     rate_hz = options.rate_hz or float(raw.rate_hz)
-    return Recording(str(path), rate_hz, raw.channels, raw.frames, chunks, warnings, integers)
+    picked, channels, account = _picked(path, chunks, raw.channels, options)
+    return Recording(str(path), rate_hz, channels, raw.frames, picked, warnings, integers, account)
 
 
 def _through_soundfile(path: Path, options: ReadOptions) -> Recording:
@@ -52,7 +55,22 @@ def _through_soundfile(path: Path, options: ReadOptions) -> Recording:
     with _opened(path) as sound:
         frames = sound.frames if sound.frames < _UNKNOWN_LENGTH else None
         rate_hz = options.rate_hz or float(sound.samplerate)
-        return Recording(str(path), rate_hz, sound.channels, frames, chunks)
+        picked, channels, account = _picked(path, chunks, sound.channels, options)
+        return Recording(str(path), rate_hz, channels, frames, picked, account=account)
+
+
+def _picked(
+    path: Path, chunks: Chunks, channels: int, options: ReadOptions
+) -> tuple[Chunks, int, Account]:
+    """Every track is a channel, unless --columns says otherwise."""
+    rate_from = "--rate" if options.rate_hz else "the header"
+    if not options.columns:
+        return chunks, channels, Account(rate_from)
+    tracks = [f"track {number}" for number in range(1, channels + 1)]
+    chosen = pick(str(path), tracks, options.columns)
+    rest = [f"{track} (not chosen)" for index, track in enumerate(tracks) if index not in chosen]
+    account = Account(rate_from, [tracks[index] for index in chosen], rest)
+    return lambda frames: (chunk[:, chosen] for chunk in chunks(frames)), len(chosen), account
 
 
 @contextmanager
