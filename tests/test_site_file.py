@@ -125,6 +125,14 @@ def test_a_comma_with_two_meanings_is_refused(load, line):
         load(f"{PAPER}[people]\n{line}\n")
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("表", "shift_jis"), ("ソファ", "cp932"), ("功", "big5")]
+)
+def test_a_legacy_asian_encoding_is_named_as_the_cause(load, name, encoding):
+    with pytest.raises(ConfigError, match=r"line 1: .*encoding.*save it as UTF-8"):
+        load(f'name = "{name}"\n{PAPER}', encoding)
+
+
 def test_a_guessed_code_page_is_owned_up_to(tmp_path):
     (tmp_path / "site.toml").write_bytes(f'name = "Кухня"\n{PAPER}'.encode("cp1251"))
     assert "save it as UTF-8" in cli("check", "-c", tmp_path / "site.toml").stderr

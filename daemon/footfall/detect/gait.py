@@ -21,6 +21,7 @@ _SCUFF_MARGIN_DB = 5.0  # a light walker's heel rises out of the quiet by more t
 _CLEAR_OF_TOE = 0.6  # of the last heel's energy, which few toes have
 _ENOUGH_CLEAR = 5  # to locate by
 _FORERUNNER_DB = 8.0  # two people's heels differ by less
+_TAP_AFTER_S = 0.48  # those with a stick walk slowly, and set it down late in the step
 _TAP_LIGHTER_DB, _TAP_SHARPER_DB = 7.0, 4.0  # a stick bears little weight, and has a hard tip
 
 # Each sign of a toe is counted in decibels of softness. The weights follow a logistic fit to real
@@ -131,8 +132,11 @@ def was_forerunner(earlier: Sound, sound: Sound) -> bool:
 
 
 def is_tap(heel: Sound, sound: Sound) -> bool:
-    """Whether the sound is a walking stick, beside a heel that fell before it or after."""
-    if heel.wave is None or not _MERGED_S < abs(sound.t - heel.t) < STRIDE_S:
+    """Whether the sound is a walking stick, beside a heel that fell before it or just after."""
+    after_s = sound.t - heel.t
+    if heel.wave is None or len(heel.wave) < _FEWEST_TO_TELL_PLACES:
+        return False
+    if not (_TAP_AFTER_S < after_s < STRIDE_S or after_s < -_MERGED_S):
         return False
     lighter_db = heel.burst.louder_db(sound.burst).tolist()
     return sounds_like_tap(lighter_db[LOW], lighter_db[LOW] - lighter_db[-1])

@@ -46,6 +46,7 @@ class Stretch:
         self._heels: dict[int, Sound] = {}
         """The last that each room has heard."""
         self._tap: Sound | None = None
+        self._after_tap: Sound | None = None
         self._heels_before_gap: dict[int, Sound] = earlier._heels if earlier else {}
         self._opening: Floats | None = None
 
@@ -121,7 +122,10 @@ class Stretch:
         if replaces:
             self._waiting.withdraw(heel, Reason.SCUFF)
         self._heels |= dict.fromkeys(rooms, sound)
-        self._tap, self._opening = sound if gait.is_tap(heel, sound) else None, None
+        # A stick falls at every other step. At each, it would be a real heel's click and its sole.
+        is_tap = heel is not self._after_tap and gait.is_tap(heel, sound)
+        self._tap, self._after_tap = sound if is_tap else None, sound if follows_tap else None
+        self._opening = None
         arrivals = np.where(heard & usable, picks.index, np.nan)
         impact = self._measure(frame, arrivals, usable, clipped, earshot)
         return self._waiting.watch(impact, sound, frame)

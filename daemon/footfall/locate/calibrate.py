@@ -99,8 +99,8 @@ def _survey(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome:
     if len(impacts) < FEWEST_IMPACTS or len(spots) < FEWEST_SPOTS:
         raise DataError(
             f"Calibrating needs a recording of {FEWEST_TO_MAP} steps, or {FEWEST_IMPACTS} impacts "
-            f"at {FEWEST_SPOTS} different spots that are known, and has {len(impacts)} impacts at "
-            f"{len(spots)} spots. Walk for longer, or survey more of the room."
+            f"at {FEWEST_SPOTS} different spots that are known. It has fewer steps, and the places "
+            f"of {len(impacts)} impacts at {len(spots)} spots. Walk for longer, or survey more."
         )
     # Repeats at a spot share a fold, so that the error is that of spots not surveyed.
     folds = np.random.default_rng(0).permutation(len(spots))[spot_of.ravel()] % _FOLDS

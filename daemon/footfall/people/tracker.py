@@ -23,6 +23,7 @@ _ERROR_PER_RADIUS, _MOST_ERROR_M = 0.3, 0.5
 _SAME_PERSON_M = 2.0  # a step on, and the error
 _LULL_S = 1.0  # in which any walker would have been heard
 _PAW_DB, _PAW_S = 14.0, 0.42  # lighter than the last people, and quicker than a walk
+_SCRAPE_DB = 15.0  # a tap that is lighter still is more often a chair, as someone sits down
 
 
 class Tracker:
@@ -34,6 +35,7 @@ class Tracker:
         self._ids: dict[int, int] = {}
         self._steps, self._last_t, self._busy_from_t, self._by_door_t = 0, -inf, 0.0, inf
         self._usual_db: float | None = None
+        self._last_db = -inf
         self.configure(site)
 
     def configure(self, site: Site) -> None:
@@ -94,9 +96,13 @@ class Tracker:
             return lighter_db > _PAW_DB / 2
         return lighter_db > _PAW_DB and t - self._last_t < _PAW_S
 
+    def _is_stick(self, tread: Tread | None) -> bool:
+        return tread is not None and tread.is_tap and self._last_db - tread.weight_db < _SCRAPE_DB
+
     def _heard(self, step: Step, tread: Tread | None) -> Heard:
         place_m = complex(step.x, step.y)
-        is_no_foot = self._is_paw(step.t, tread) or bool(tread and tread.is_tap)
+        is_no_foot = self._is_paw(step.t, tread) or self._is_stick(tread)
+        self._last_db = tread.weight_db if tread else -inf
         if step.t - self._last_t > _LULL_S:
             self._busy_from_t, self._by_door_t = step.t, inf
         self._steps, self._last_t = self._steps + 1, step.t

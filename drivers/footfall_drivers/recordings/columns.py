@@ -83,9 +83,11 @@ def choose(source: str, columns: Sequence[Column], wanted: str | None) -> Choice
 def pick(source: str, headings: Sequence[str], wanted: str) -> list[int]:
     """By --columns: headings, or numbers and ranges that count the file's columns from 1."""
     chosen: list[int] = []
-    for word in map(clean, wanted.split(",")):
+    for typed in map(str.strip, wanted.split(",")):
+        word = clean(typed)
         numbers = re.fullmatch(r"([0-9]{1,4})(?:-([0-9]{1,4}))?", word)
-        named = [i for i, heading in enumerate(headings) if clean(heading) == word]
+        named = [i for i, heading in enumerate(headings) if heading == typed]
+        named = named or [i for i, heading in enumerate(headings) if clean(heading) == word]
         named = named or [
             i for i, h in enumerate(headings) if split_heading(h)[0] == split_heading(word)[0]
         ]

@@ -11,8 +11,8 @@ from footfall_drivers.limits import MAX_CHANNELS
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings import timebase
 from footfall_drivers.recordings.columns import Column, choose, pick
+from footfall_drivers.recordings.header_rate import rate_by_interval, stated_rate
 from footfall_drivers.recordings.recording import Account, Recording
-from footfall_drivers.recordings.stated import rate_by_interval, stated_rate
 from footfall_drivers.recordings.timebase import HEAD_ROWS
 from footfall_drivers.tables.cells import channel_numbers, is_missing, is_number, split_heading
 from footfall_drivers.tables.logged import STAMP
