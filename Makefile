@@ -9,6 +9,7 @@ demo: $(VENV)/.has-all
 	$(BIN)/footfall demo
 
 test: lint
+	$(BIN)/python -m compileall -q drivers daemon tools  # for the hundreds of commands that tests start
 	$(BIN)/pytest -n 4 --dist worksteal  # half of the time is spent waiting on real time
 
 # Needs root, and a package index for the wheels. The first test also waits for the install.

@@ -54,6 +54,7 @@ def test_a_recording_is_paced_gives_the_same_steps_as_replay_and_exits_0(
     assert [(s.t, s.x, s.y) for s in daemon.steps] == [(s.t, s.x, s.y) for s in steps]
     assert (first.site, first.time) == ("hall", pytest.approx(heard_s, abs=1))
     assert last.time - first.time == pytest.approx(last.t - first.t, abs=0.1)
+    assert "9 channels at 20000 Hz" in daemon.logged[0]
     assert set(np.diff([message.seq for message in daemon.messages])) == {1}
 
 

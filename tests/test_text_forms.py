@@ -155,6 +155,9 @@ CLOCKS = {
         np.ceil(t * RATE / 32 + 1e-6) * 32 / RATE
         + np.repeat(rng.exponential(2e-4, len(t)), 32)[: len(t)]
     ),
+    "bursts, rounded": lambda t, rng: (
+        np.round(np.floor(t * RATE / 37 + 1e-6) * 37 / RATE * 64) / 64
+    ),
     "single precision": lambda t, rng: (t + 3000).astype("f4"),
     "wraps": lambda t, rng: (t + 86_397) % 86_400,
 }

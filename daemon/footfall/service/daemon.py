@@ -22,7 +22,9 @@ from footfall.service.signals import Signals
 from footfall.service.status_log import StatusLog
 from footfall.service.worker import Worker
 from footfall.site_file import listed_clients
+from footfall_drivers.driver import Driver
 from footfall_drivers.errors import FootfallError
+from footfall_drivers.recordings.replay import ReplayDriver
 
 _POLL_S = 0.2
 _MOST_CAUSE = 300  # characters; the log has it all
@@ -35,7 +37,7 @@ class Daemon:
         self._notifier, self._status_log = Notifier(), StatusLog()
         self._run_id, self._seq, self._summary = uuid.uuid4().hex[:12], 0, ""
         keys = read_keys(self._site.publish)
-        self._capture, self._disk = Capture(make_driver(self._site)), Disk()
+        self._capture, self._disk = Capture(_driver_for(self._site)), Disk()
         self._maps = MapKeeper(site_path, self._disk)
         self._worker = Worker(self._site, site_path, self._capture, self._disk, self._maps)
         self._publisher = Publisher(self._site.publish.endpoint, keys)
@@ -91,7 +93,7 @@ class Daemon:
         try:
             site = self._load()
             locator = Locator(site)
-            driver = None if same_input(site, self._site) else make_driver(site)
+            driver = None if same_input(site, self._site) else _driver_for(site)
             self._rebind(site.publish.endpoint, read_keys(site.publish))
         except FootfallError as error:
             log.error("reload refused; the old settings stay", cause=str(error))
@@ -127,3 +129,10 @@ class Daemon:
         except FootfallError:
             self._publisher = Publisher(old.endpoint, old.keys)
             raise
+
+
+def _driver_for(site: Site) -> Driver:
+    driver = make_driver(site)
+    for note in driver.notes if isinstance(driver, ReplayDriver) else ():
+        log.info(note)
+    return driver

@@ -19,6 +19,7 @@ class ReplayDriver:
         self._recording = open_recording([path], ReadOptions(rate_hz=rate_hz))
         self._recording.require_channels(channels)
         self.rate_hz = self._recording.rate_hz
+        self.notes = [self._recording.describe(), *self._recording.warnings]
         self._blocks: Generator[Block, None, None] | None = None
 
     def open(self) -> None:

@@ -14,6 +14,7 @@ _RISES_PER_FALL = 7  # a sensor's signal rises about as often as it falls
 _WRAPS = (2.0**32, 86_400.0, 3600.0)  # micros(), midnight, and times without their hour
 _LEAST_WINDOW, _BURSTS_A_WINDOW = 32, 4
 _HORIZON_WINDOWS, _HORIZON_ROWS = 64, 1024  # within which a logger that stalled has caught up
+_REPEATING, _BEATS = 0.002, 0.8  # a share of the rows; and of a burst, so that a lost one shows
 _BACKWARDS = 2  # intervals; jitter does less
 _EPOCHS_S = (1e9, 4e9)  # Unix times from 2001 to 2096, which show their own unit
 _SLACK, _SPREADS = 0.6, 8  # of an interval; and of the scatter from one window to the next
@@ -70,7 +71,8 @@ def first_gap(times: Samples, start: int = 0, stop: int | None = None) -> int | 
     interval = _interval(times, steps, rounding[1:])
     rises = np.flatnonzero(steps > interval / 2)
     burst = int(np.percentile(np.diff(rises), 90)) if len(rises) > 2 else 1
-    is_exact = np.percentile(np.abs(steps - interval), 80) < interval / 4
+    repeats = (steps == 0).mean() > _REPEATING
+    is_exact = not repeats and np.percentile(np.abs(steps - interval), 80) < interval / 4
     size = 1 if is_exact else min(max(_LEAST_WINDOW, _BURSTS_A_WINDOW * burst), len(times) // 3)
     if len(rises) < 3 and not is_exact:  # so coarse a clock shows nothing
         return None
@@ -78,9 +80,11 @@ def first_gap(times: Samples, start: int = 0, stop: int | None = None) -> int | 
     late = times - times[0] - interval * np.arange(len(times))
     promptest = late[: count * size].reshape(count, size).min(1)
     drifts = np.diff(promptest)
-    drift = 0.0 if is_exact else float(np.median(drifts))
+    drift = 0.0 if is_exact else _usual_drift(promptest)
     promptest -= drift * np.arange(count)
     slack = _SLACK * interval + (0 if is_exact else _SPREADS * np.median(np.abs(drifts - drift)))
+    if repeats:  # bursts beat against the clock's ticks, by up to the step between stamps
+        rounding = np.maximum(rounding, _BEATS * np.percentile(steps[rises], 90))
     reach = max(_HORIZON_WINDOWS, _HORIZON_ROWS // size)
     coarsest = rounding[: count * size].reshape(count, size).max(1)
     slacks = slack + np.maximum(*_either_side(np.maximum, coarsest, reach))
@@ -97,6 +101,12 @@ def first_gap(times: Samples, start: int = 0, stop: int | None = None) -> int | 
 
 def no_rate(name: str) -> DataError:
     return DataError(f"{name} does not state its sample rate. Give it in hertz with --rate.")
+
+
+def _usual_drift(promptest: Samples) -> float:
+    """From window to window, taken over many so that scatter counts for little."""
+    apart = max(len(promptest) // 4, 1)
+    return float(np.median(promptest[apart:] - promptest[:-apart])) / apart
 
 
 def _either_side(pick: np.ufunc, values: Samples, reach: int) -> tuple[Samples, Samples]:
