@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 VERSION = 1
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5577"
 SCALES = ROUGH, ASSUMED, MEASURED = "rough", "assumed", "measured"
-_SOCKET_ONLY = ("site", "run", "seq", "time")
+SOCKET_ONLY = ("site", "run", "seq", "time")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +19,7 @@ class Message:
     time: float | None = None
 
     def to_map(self) -> dict[str, Any]:
-        present = {k: v for k, v in vars(self).items() if v is not None or k not in _SOCKET_ONLY}
+        present = {k: v for k, v in vars(self).items() if v is not None or k not in SOCKET_ONLY}
         return {"v": VERSION, "type": self.type, **present}
 
 

@@ -85,26 +85,20 @@ def _parse(lines: list[str], path: Path) -> dict[str, Any]:
     except RecursionError:
         raise ConfigError(f"{path} nests brackets too deeply. Check the path.") from None
     except ValueError as error:
-        if detect_encoding(path) == FALLBACK_ENCODING and (
-            broken := _line_of_legacy_text(lines, error)
-        ):
+        found = re.search(r"line (\d+)", str(error))
+        suspects = [int(found[1])] if found else range(1, len(lines) + 1)
+        # In legacy Asian encodings, the second byte of a character can be a backslash.
+        broken = next((n for n in suspects if not "".join(lines[n - 1 : n]).isascii()), None)
+        if broken and detect_encoding(path) == FALLBACK_ENCODING:
             raise ConfigError(
                 f"{path}, line {broken}: not valid TOML, probably as its encoding is not UTF-8. "
                 "Shift-JIS, GBK and Big5 cannot be read: save it as UTF-8."
             ) from None
-        found = re.search(r"line (\d+)", str(error))
         shown = "".join(lines[int(found[1]) - 1 :][:1]).strip()[:100] if found else ""
         raise ConfigError(
             f"{path} is not valid TOML: {error}\n  {shown}\n"
             "Write key = value, with text in quotes, decimals with a point and comments after #."
         ) from None
-
-
-def _line_of_legacy_text(lines: list[str], error: ValueError) -> int | None:
-    """In those encodings, the second byte of a character can be a backslash."""
-    found = re.search(r"line (\d+)", str(error))
-    suspects = [int(found[1])] if found else range(1, len(lines) + 1)
-    return next((n for n in suspects if not "".join(lines[n - 1 : n]).isascii()), None)
 
 
 def _as_meant(lines: list[str], path: Path) -> str:

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from typing import Any, TypeVar
 
-from footfall.messages import TYPES, Event, Message, Status, Step, Track, Walk, Zone
+from footfall.messages import SOCKET_ONLY, TYPES, Event, Message, Status, Step, Track, Walk, Zone
 from footfall_drivers.errors import UsageError
 
 _Kind = TypeVar("_Kind", bound=Message)
-_SOCKET_ONLY = {field.name for field in fields(Message)} - {"t"}
 
 
 class Results:
@@ -52,7 +51,7 @@ class Results:
         return {
             name: column
             for name, column in columns.items()
-            if name not in _SOCKET_ONLY or any(value is not None for value in column)
+            if name not in SOCKET_ONLY or any(value is not None for value in column)
         }
 
     def _of(self, kind: type[_Kind]) -> list[_Kind]:

@@ -2,7 +2,6 @@
 
 from numbers import Integral
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from footfall.api.calibrating import Calibration, locator_for
@@ -17,7 +16,7 @@ from footfall.pipeline import Pipeline
 from footfall_drivers.block import Block, Samples
 from footfall_drivers.errors import DataError, UsageError
 from footfall_drivers.limits import MAX_RATE_HZ
-from footfall_drivers.recordings.recording import LARGEST_SAMPLE, is_finite
+from footfall_drivers.recordings.recording import first_not_finite, is_finite
 
 
 class Stream:
@@ -80,7 +79,7 @@ class Stream:
         refuse_clocks(array, self._pipeline.site)
         floats = as_floats(array)
         if len(floats) and not is_finite(floats):
-            frame, channel = np.argwhere(~(np.abs(floats) < LARGEST_SAMPLE))[0]
+            frame, channel = first_not_finite(floats)
             raise DataError(
                 f"samples has a NaN or infinite sample on channel {channel} at "
                 f"{(self._next_index + frame) / self._rate_hz:.4f} s. Fill it in, or call "

@@ -23,6 +23,12 @@ def is_finite(samples: Samples) -> bool:
     return bool(samples.min() > -LARGEST_SAMPLE and samples.max() < LARGEST_SAMPLE)
 
 
+def first_not_finite(samples: Samples) -> tuple[int, int]:
+    """Its frame and channel, in samples that fail `is_finite`."""
+    frame, channel = np.argwhere(~(np.abs(samples) < LARGEST_SAMPLE))[0].tolist()
+    return frame, channel
+
+
 @dataclass(frozen=True, slots=True)
 class Account:
     """What was read, to be told to the user."""
@@ -102,7 +108,7 @@ class Recording:
         try:
             for chunk in self.chunks(frames):
                 if not self.integers and len(chunk) and not is_finite(chunk):
-                    frame, channel = np.argwhere(~(np.abs(chunk) < LARGEST_SAMPLE))[0]
+                    frame, channel = first_not_finite(chunk)
                     raise DataError(
                         f"{self.name} has a NaN or missing sample on channel {channel} "
                         f"at {(index + frame) / self.rate_hz:.4f} s. Cut that part out, or "

@@ -13,6 +13,7 @@ from footfall_drivers.recordings import mixes
 from footfall_drivers.recordings.columns import pick
 from footfall_drivers.recordings.formats import reader_for
 from footfall_drivers.recordings.recording import Account, Recording
+from footfall_drivers.recordings.traces import SAME_RATE
 
 
 def open_tracks(paths: Sequence[Path], options: ReadOptions) -> Recording:
@@ -56,7 +57,7 @@ def _no_sensors(names: list[str], parts: dict[int, Recording]) -> dict[int, str]
 def _require_one_rate(parts: list[Recording]) -> None:
     first = parts[0]
     for part in parts:
-        if abs(part.rate_hz / first.rate_hz - 1) > 1e-6:
+        if abs(part.rate_hz / first.rate_hz - 1) > SAME_RATE:
             raise DataError(
                 f"{part.name} is at {part.rate_hz:g} Hz, but {first.name} at {first.rate_hz:g} Hz. "
                 "All sensors must be recorded together, on one clock."
