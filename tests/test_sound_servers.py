@@ -32,7 +32,10 @@ def pipewire(needs, needs_pulse, monkeypatch):
 
 
 def frames(driver, seconds):
-    """The last frame of each chunk, as the driver is reopened whenever it is lost."""
+    """The last frame of each chunk, as the driver is reopened whenever it is lost.
+
+    A device that returns between two tries is opened with all its channels, of which nine count.
+    """
     until_s = time.monotonic() + seconds
     while time.monotonic() < until_s:
         with closing(driver), suppress(InputLostError):
@@ -41,7 +44,7 @@ def frames(driver, seconds):
             while time.monotonic() < min(until_s, heard_s + 3):
                 if chunk := driver.read(0.1):
                     heard_s = time.monotonic()
-                yield chunk.samples[-1] if chunk else np.zeros(9)
+                yield chunk.samples[-1, :9] if chunk else np.zeros(9)
         yield np.zeros(9)
 
 
