@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from footfall.api.runs import impacts_in, replayed
-from footfall.config import Site
 from footfall.detect.impact import Impact
-from footfall.locate.calibrate import calibrate
 from footfall.pipeline import Pipeline
+from footfall.site.settings import Site
+from footfall.survey.calibrate import calibrate
 from footfall_tools.output import print_table
 from footfall_tools.scoring import MATCH_S, Score, match_times
 from footfall_tools.setup.coverage import corners_of

@@ -7,10 +7,10 @@ from scipy import signal
 
 from footfall.api.runs import impacts_in, replayed
 from footfall.detect.features import NAMES
-from footfall.geometry import bisectors
 from footfall.locate.locator import Locator
 from footfall.messages import Step
-from footfall.site_file import load_site
+from footfall.site.geometry import bisectors
+from footfall.site.loading import load_site
 from footfall_tools.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.ringing import RingingFloor

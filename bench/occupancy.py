@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 
 from footfall.api.runs import replayed
-from footfall.site_file import load_site
+from footfall.arrays import Point
+from footfall.site.loading import load_site
 from footfall_tools.setup.site_text import sketched_site
 from footfall_tools.setup.sketch import one_room
 from footfall_tools.sim import life as noises
@@ -19,7 +20,7 @@ from footfall_tools.sim.life import Life
 from footfall_tools.sim.presence import presence
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.ringing import RingingFloor
-from footfall_tools.sim.walks import GAITS, NOBODY, Point
+from footfall_tools.sim.walks import GAITS, NOBODY
 
 SEEDS, REST_S = range(5), 12.0
 SLAB = Conditions(rate_hz=4000, snr_db=38)

@@ -21,11 +21,11 @@ import psutil
 
 from footfall.api.runs import impacts_in
 from footfall.arrays import Floats
-from footfall.config import Site
 from footfall.detect.impact import Impact
 from footfall.locate.locator import Locator
 from footfall.map.memory import MOST_STEPS
 from footfall.pipeline import Pipeline
+from footfall.site.settings import Site
 from footfall_drivers.recordings import ReadOptions, open_recording
 from footfall_tools.output import Printer
 from footfall_tools.sim.recording import Conditions, simulate, write_recording

@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from footfall.api.runs import replayed
-from footfall.config import Site
+from footfall.arrays import Point
 from footfall.messages import Walk
+from footfall.site.settings import Site
 from footfall_tools.sim.life import Life
 from footfall_tools.sim.plate import Plate
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.ringing import RingingFloor
-from footfall_tools.sim.walks import GAITS, Point
+from footfall_tools.sim.walks import GAITS
 from rigs.scenes import write_site
 
 SIZE_M, WALKS, LEAST_LEG_M = (4.2, 5.4), 40, 2.0

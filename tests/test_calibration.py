@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from footfall.detect.impact import Impact
-from footfall.geometry import distances_m
-from footfall.locate.calibration import load_calibration
 from footfall.locate.locator import Locator
-from footfall.site_file import load_site
+from footfall.site.geometry import distances_m
+from footfall.site.loading import load_site
+from footfall.stored.calibration import load_calibration
 from footfall_drivers.errors import ConfigError
 from footfall_tools.setup.guided import survey_spots
 from footfall_tools.sim.plate import Plate

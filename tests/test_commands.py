@@ -13,7 +13,7 @@ import pytest
 import soundfile
 from typer.testing import CliRunner
 
-from footfall.site_file import load_site, site_warnings
+from footfall.site.loading import load_site, site_warnings
 from footfall_tools.cli.app import app
 from footfall_tools.setup.site_text import starter_site
 from footfall_tools.setup.sketch import one_room

@@ -4,12 +4,12 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from footfall.config import Site
 from footfall.detect.impact import Impact
-from footfall.geometry import distances_m
 from footfall.locate.evenness import Evenness
 from footfall.locate.locator import Locator
 from footfall.messages import Event, Step
+from footfall.site.geometry import distances_m
+from footfall.site.settings import Site
 from footfall_tools.setup.placement import propose, regular_grid
 from footfall_tools.sim.plate import Plate
 from footfall_tools.sim.recording import Conditions

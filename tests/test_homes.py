@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from footfall.api.runs import replayed
-from footfall.home import Home
 from footfall.messages import Track, Zone
-from footfall.site_file import load_site, site_warnings
+from footfall.site.home import Home
+from footfall.site.loading import load_site, site_warnings
 from footfall_tools.setup.site_text import sketched_site
 from footfall_tools.setup.sketch import Sketch, one_room, several_rooms
 from footfall_tools.sim import life as noises

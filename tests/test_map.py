@@ -11,17 +11,17 @@ from hypothesis import strategies as st
 
 from footfall.api.runs import impacts_in
 from footfall.detect.features import Features
-from footfall.geometry import distances_m
-from footfall.locate.calibrate import calibrate
 from footfall.locate.locator import Locator
 from footfall.map.likeness import kriging, likenesses, plain_view
 from footfall.map.mapper import one_step
 from footfall.map.memory import MOST_STEPS, Steps
 from footfall.map.scale import fixes_scale
-from footfall.map.stored import BadMapError, StoredMap, decode, encode
 from footfall.messages import Event
 from footfall.pipeline import Pipeline
-from footfall.site_file import load_site
+from footfall.site.geometry import distances_m
+from footfall.site.loading import load_site
+from footfall.stored.map import BadMapError, StoredMap, decode, encode
+from footfall.survey.calibrate import calibrate
 from footfall_drivers.errors import DataError, UsageError
 from footfall_tools.scoring import match_times
 from footfall_tools.setup.calibrating import describe

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from footfall.site_file import load_site
+from footfall.site.loading import load_site
 from rigs.scenes import write_site
 
 NAME = '<img src=x onerror="alert(1)">#'

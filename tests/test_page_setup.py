@@ -7,7 +7,7 @@ import signal
 import psutil
 from playwright.sync_api import expect
 
-from footfall.site_file import load_site
+from footfall.site.loading import load_site
 from footfall_tools.sim.recording import Conditions
 from footfall_tools.sim.walks import along
 from rigs.floor import LiveFloor

@@ -11,8 +11,8 @@ import shapely
 from playwright.sync_api import expect
 
 from footfall.api.runs import impacts_in
-from footfall.map.stored import StoredMap, encode
 from footfall.pipeline import Pipeline
+from footfall.stored.map import StoredMap, encode
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.walks import wander
 from rigs import history

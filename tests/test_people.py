@@ -6,10 +6,10 @@ import pytest
 
 from footfall.api.runs import replayed
 from footfall.detect.impact import Impact
-from footfall.geometry import distances_m
 from footfall.messages import Event, Track, Zone
-from footfall.people.state import SavedState
 from footfall.pipeline import Pipeline
+from footfall.site.geometry import distances_m
+from footfall.stored.people import SavedState
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.walks import Footfall, along
 from rigs.scenes import compare, counts, process, render, steps_of, with_method, write_site

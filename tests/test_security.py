@@ -3,9 +3,9 @@ import stat
 
 import pytest
 
-from footfall.client import Subscriber
-from footfall.keys import create_keys
-from footfall.storage import PRIVATE, PUBLIC, write_atomically
+from footfall.sockets.client import Subscriber
+from footfall.sockets.keys import create_keys
+from footfall.stored.files import PRIVATE, PUBLIC, write_atomically
 from rigs.processes import FOOTFALL, Running, cli, free_port, wait_until
 from rigs.scenes import NO_INPUT, write_site
 

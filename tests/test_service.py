@@ -16,7 +16,7 @@ import pytest
 import soundfile
 
 import footfall
-from footfall.site_file import load_site
+from footfall.site.loading import load_site
 from footfall_tools.sim.recording import Conditions
 from rigs.processes import FOOTFALL, STOP_S, Running, cli, is_alive, wait_until
 from rigs.pulse import Pulse

@@ -6,9 +6,9 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from footfall.geometry import distances_m
 from footfall.locate.hyperbolic import HyperbolicSearch
 from footfall.locate.regions import RegionTable, pair_order
+from footfall.site.geometry import distances_m
 from footfall_tools.sim import study, velocity
 from footfall_tools.sim.plate import Plate
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from footfall.site_file import calibration_beside, load_site
+from footfall.site.loading import calibration_beside, load_site
 from footfall_drivers.errors import ConfigError, DataError, UsageError
 from footfall_tools.setup.site_copy import ChangedMeanwhileError
 from footfall_tools.setup.toml_edit import edited

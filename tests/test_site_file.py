@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from footfall.config import Site, Table
-from footfall.site_file import load_site, site_warnings
+from footfall.site.loading import load_site, site_warnings
+from footfall.site.settings import Site, Table
 from footfall_drivers.errors import ConfigError
 from rigs.processes import cli
 

@@ -6,8 +6,8 @@ The names exported here are the whole public Python API. docs/python.md is its m
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from footfall.client import subscribe
 from footfall.messages import Event, Message, Status, Step, Track, Walk, Zone
+from footfall.sockets.client import subscribe
 from footfall_drivers.errors import ConfigError, DataError, FootfallError
 
 # Loaded on first use: most bring in SciPy, which a subscriber should not wait for.
@@ -16,7 +16,7 @@ _LAZY = {
     "FootfallWarning": "api.warning",
     "Recording": "api.recordings",
     "Results": "api.results",
-    "Site": "config",
+    "Site": "site.settings",
     "Stream": "api.stream",
     "calibrate": "api.calibrating",
     "calibrate_arrivals": "api.calibrating",
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from footfall.api.sites import load_site, make_site
     from footfall.api.stream import Stream
     from footfall.api.warning import FootfallWarning
-    from footfall.config import Site
+    from footfall.site.settings import Site
 else:  # hidden from type checkers, or they would accept any misspelt name
 
     def __getattr__(name: str) -> object:

@@ -1,4 +1,4 @@
-"""Names for array types."""
+"""Names for array types, and for a point on the plan."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[Any]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]
+Point = tuple[float, float]
 
 TINY = 1e-150
 """Keeps a division or a logarithm finite in digital silence. Its square is still a float."""

@@ -5,11 +5,9 @@ from math import ceil
 
 import numpy as np
 
-from footfall.config import Site
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
 from footfall.gait.walks import measure
-from footfall.home import Home
 from footfall.locate.guide import Guide
 from footfall.locate.locator import Locator, as_event
 from footfall.locate.miswiring import MISFIT
@@ -17,6 +15,8 @@ from footfall.messages import Message, Status, Step, Walk
 from footfall.people.person import STILL
 from footfall.people.tracker import Tracker
 from footfall.people.zones import Zones
+from footfall.site.home import Home
+from footfall.site.settings import Site
 from footfall_drivers.block import Block
 from footfall_drivers.limits import MIN_SENSORS
 

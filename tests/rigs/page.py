@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Locator, Page
 
-from footfall.client import Subscriber
-from footfall.site_file import load_site
+from footfall.site.loading import load_site
+from footfall.sockets.client import Subscriber
 from footfall_tools.view.access import Access
 from footfall_tools.view.editor import Editor
 from footfall_tools.view.hub import Hub

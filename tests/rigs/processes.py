@@ -12,8 +12,8 @@ from typing import Any, Self
 
 import psutil
 
-from footfall.client import Subscriber
 from footfall.messages import Message, Status, Step
+from footfall.sockets.client import Subscriber
 
 FOOTFALL = [sys.executable, "-m", "footfall_tools"]
 STOP_S = 10  # the unit's TimeoutStopSec, after which systemd kills the daemon

@@ -9,10 +9,10 @@ import numpy as np
 
 from footfall.api.runs import replayed
 from footfall.arrays import Floats
-from footfall.config import Site
 from footfall.messages import Message, Step, Zone
-from footfall.people.state import SavedPerson, SavedState
-from footfall.site_file import load_site
+from footfall.site.loading import load_site
+from footfall.site.settings import Site
+from footfall.stored.people import SavedPerson, SavedState
 from footfall_drivers.block import Block
 from footfall_tools.scoring import Score, score
 from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from footfall.site_file import load_site
+from footfall.site.loading import load_site
 from footfall_tools.sim.walks import along
 from rigs import feeder
 from rigs.scenes import render

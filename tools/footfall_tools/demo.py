@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from footfall.client import Subscriber
-from footfall.config import Site
 from footfall.messages import Step, Zone
-from footfall.site_file import load_site
+from footfall.site.loading import load_site
+from footfall.site.settings import Site
+from footfall.sockets.client import Subscriber
 from footfall_drivers.child import Child
 from footfall_drivers.errors import FootfallError
 from footfall_tools.scoring import MATCH_S, comparison_row, score

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from footfall.history.ledger import WALK_FIELDS
 from footfall.messages import Message
-from footfall.storage import replacing
+from footfall.stored.files import replacing
 
 _COLUMNS = {
     "step": ("t", "x", "y", "radius", "track", "method", "region", "hamming"),

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from footfall.storage import open_private
+from footfall.stored.files import open_private
 from footfall_drivers.block import Block
 from footfall_drivers.errors import UnavailableError
 

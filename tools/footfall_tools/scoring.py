@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.locate.truth import match_times as match_times
 from footfall.messages import Step
+from footfall.survey.truth import match_times as match_times
 
 MATCH_S = 0.04
 

@@ -5,11 +5,11 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 
 from footfall.api.runs import impacts_at
-from footfall.config import Site
 from footfall.detect.impact import Impact
 from footfall.locate.locator import low_rate_note
 from footfall.service.capture import Capture
 from footfall.service.inputs import make_driver
+from footfall.site.settings import Site
 from footfall_drivers.block import Block
 from footfall_drivers.errors import InputLostError
 from footfall_drivers.recordings import ReadOptions, Recording, open_recording

@@ -11,14 +11,14 @@ from footfall.api.sites import require_site
 from footfall.api.tables import arrivals_of, truth_of
 from footfall.api.warning import warn
 from footfall.arrays import Floats
-from footfall.config import Site
 from footfall.detect.impact import Impact
-from footfall.locate.calibrate import Outcome
-from footfall.locate.calibrate import calibrate as fit_calibration
-from footfall.locate.calibration import load_calibration, require_fit
-from footfall.locate.findings import describe
 from footfall.locate.locator import Locator
-from footfall.locate.truth import surveyed
+from footfall.site.settings import Site
+from footfall.stored.calibration import load_calibration, require_fit
+from footfall.survey.calibrate import Outcome
+from footfall.survey.calibrate import calibrate as fit_calibration
+from footfall.survey.findings import describe
+from footfall.survey.truth import surveyed
 from footfall_drivers.errors import ConfigError, UsageError
 
 

@@ -8,8 +8,8 @@ from footfall.api.results import Results
 from footfall.api.runs import impacts_at, interpreted, replayed
 from footfall.api.tables import arrivals_of
 from footfall.api.warning import warn
-from footfall.config import Site
 from footfall.pipeline import Pipeline
+from footfall.site.settings import Site
 
 
 def replay(

@@ -11,8 +11,8 @@ from footfall.api.flags import checked_options, in_keywords, naming_keywords
 from footfall.api.numbers import checked_rate_hz
 from footfall.api.samples import recording_of
 from footfall.api.warning import warn
-from footfall.config import Site
 from footfall.locate.locator import low_rate_note
+from footfall.site.settings import Site
 from footfall_drivers import recordings as readers
 from footfall_drivers.block import Block, Samples
 from footfall_drivers.errors import DataError, UsageError

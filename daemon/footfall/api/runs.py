@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from footfall.arrays import Floats, Indices
-from footfall.config import Site
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
 from footfall.detect.waiting import Verdict
-from footfall.home import Home
 from footfall.locate.locator import Locator
 from footfall.messages import Message
 from footfall.pipeline import Pipeline, select_channels
+from footfall.site.home import Home
+from footfall.site.settings import Site
 from footfall_drivers.block import Block
 
 

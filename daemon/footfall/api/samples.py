@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from footfall.api.numbers import as_numbers, checked_rate_hz
-from footfall.config import Site
+from footfall.site.settings import Site
 from footfall_drivers.block import Samples
 from footfall_drivers.errors import DataError
 from footfall_drivers.limits import MAX_FILE_RATE_HZ

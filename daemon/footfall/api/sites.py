@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from footfall.api.recordings import FilePath
 from footfall.api.warning import warn
-from footfall.config import Method, Site
-from footfall.site_file import site_in_use, site_of, site_warnings
+from footfall.site.loading import site_in_use, site_of, site_warnings
+from footfall.site.settings import Method, Site
 from footfall_drivers.errors import ConfigError
 
 

@@ -10,9 +10,9 @@ from footfall.api.recordings import FilePath
 from footfall.api.results import Results
 from footfall.api.samples import TRANSPOSE, as_floats, as_frames, refuse_clocks
 from footfall.api.warning import warn
-from footfall.config import Site
 from footfall.locate.locator import low_rate_note
 from footfall.pipeline import Pipeline
+from footfall.site.settings import Site
 from footfall_drivers.block import Block, Samples
 from footfall_drivers.errors import DataError, UsageError
 from footfall_drivers.limits import MAX_RATE_HZ

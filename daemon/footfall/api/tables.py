@@ -11,8 +11,8 @@ from footfall.api.numbers import as_numbers
 from footfall.api.recordings import FilePath
 from footfall.api.warning import warn
 from footfall.arrays import Floats
-from footfall.config import Site
-from footfall.locate.truth import placed_rows
+from footfall.site.settings import Site
+from footfall.survey.truth import placed_rows
 from footfall_drivers.errors import DataError
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.tables.sheets import read_arrivals, read_truth

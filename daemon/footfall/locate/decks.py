@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 
 from footfall.arrays import Indices
-from footfall.config import Site
 from footfall.detect.impact import Impact
-from footfall.home import Home
 from footfall.locate.doubt import UnknownFloor
 from footfall.locate.floor import Floor
 from footfall.locate.fused import FusedFit
 from footfall.locate.miswiring import WiringWatch
 from footfall.locate.solution import Solution
+from footfall.site.home import Home
+from footfall.site.settings import Site
 
 _MOST_DECKS = 24  # more than the rooms of a home that one converter can serve
 _CONFINED_STEPS, _BELOW_DB = 7, 16.0  # what comes by the slab below is some 30 dB down

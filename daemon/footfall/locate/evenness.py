@@ -3,7 +3,8 @@
 from collections import deque
 from math import dist, sqrt
 
-Point = tuple[float, float]
+from footfall.arrays import Point
+
 _REMEMBERED = 60  # about six crossings of a room
 _PERIODS_S = (0.4, 1.3)  # quicker steps may be two people's
 _PACE_CHANGE = 0.2  # more than this, and a step was missed or someone else's came between

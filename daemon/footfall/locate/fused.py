@@ -7,7 +7,6 @@ import shapely
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
-from footfall.geometry import grid_in
 from footfall.locate.doubt import RadiusModel, Surroundings, scarcity
 from footfall.locate.evidence import IS_TIME, TRUST, Evidence, gather
 from footfall.locate.floor import Floor
@@ -21,6 +20,7 @@ from footfall.locate.regression import (
     robust_log_likelihood,
 )
 from footfall.locate.solution import Solution
+from footfall.site.geometry import grid_in
 
 _GRID_POINTS = 400
 _ZOOM = np.stack(np.meshgrid(*[np.linspace(-1, 1, 13)] * 2), -1).reshape(-1, 2)

@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.config import Site
 from footfall.detect.impact import Impact
 from footfall.detect.prints import Print
-from footfall.locate.calibration import Calibration
 from footfall.locate.decks import Deck, Decks
 from footfall.locate.doubt import rate_radius_m, scale_doubt
 from footfall.locate.evenness import Evenness
@@ -23,6 +21,8 @@ from footfall.map.machines import Machines
 from footfall.map.mapper import Mapper, one_step
 from footfall.map.memory import Steps
 from footfall.map.scale import Plan
+from footfall.site.settings import Site
+from footfall.stored.calibration import Calibration
 from footfall_drivers.errors import UsageError
 
 _NO_FIT_UNEXPLAINED = 0.6

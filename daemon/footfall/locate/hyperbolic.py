@@ -3,7 +3,7 @@
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.geometry import distances_m
+from footfall.site.geometry import distances_m
 
 
 class HyperbolicSearch:

@@ -5,19 +5,19 @@ from math import dist, hypot
 import numpy as np
 import shapely
 
-from footfall.arrays import Floats
-from footfall.config import Site
+from footfall.arrays import Floats, Point
 from footfall.detect.gait import TOE_S
 from footfall.detect.impact import Impact
-from footfall.geometry import grid_in, nearest_inside
-from footfall.home import Home
-from footfall.locate.calibration import Calibration, calibration_of
 from footfall.locate.doubt import rate_radius_m
 from footfall.locate.evenness import Evenness
 from footfall.locate.guide import Answer, Guide
 from footfall.locate.hyperbolic import HyperbolicSearch
 from footfall.locate.regions import Match, RegionTable
 from footfall.messages import Event, Step
+from footfall.site.geometry import grid_in, nearest_inside
+from footfall.site.home import Home
+from footfall.site.settings import Site
+from footfall.stored.calibration import Calibration, calibration_of
 from footfall_drivers.limits import MIN_SENSORS
 
 _HYPERBOLIC_POINTS = 4000
@@ -116,7 +116,7 @@ class Locator:
         radius_m = max(radius_m, self._evenness.radius_m())
         return position_m, hypot(radius_m, rate_radius_m(impact.rate_hz))
 
-    def _is_toe(self, t: float, position_m: tuple[float, float]) -> bool:
+    def _is_toe(self, t: float, position_m: Point) -> bool:
         """The detector knows no positions, and can take a toe for another walker's heel."""
         heel = self._last_heel
         return bool(heel and 0 < t - heel.t < TOE_S and dist(position_m, (heel.x, heel.y)) < _TOE_M)

@@ -9,11 +9,11 @@ import shapely
 
 from footfall.arrays import Floats, Indices
 from footfall.detect.prints import Print
-from footfall.geometry import grid_in
 from footfall.locate.evidence import IS_TIME, TRUST, Evidence, centred
 from footfall.locate.floor import Floor
 from footfall.locate.regression import line_sums, misfit
 from footfall.map.atlas import Atlas
+from footfall.site.geometry import grid_in
 
 MISFIT = "the steps do not fit the site file"
 JUDGED_STEPS = 10  # about one crossing of a room

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from footfall.arrays import Flags, Floats, Indices
-from footfall.geometry import distances_m, grid_in
+from footfall.site.geometry import distances_m, grid_in
 
 _OFF_BISECTORS = (0.5 + np.pi / 100, 0.5 - np.sqrt(2) / 30)  # irrational, so no point is on one
 _CHUNK_POINTS = 4096

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from footfall.arrays import Complexes, Floats
-from footfall.geometry import affine_onto
 from footfall.map.gait import FEWEST_STRIDES, as_complex, straight_strides, unskewing
 from footfall.map.memory import Steps
 from footfall.map.usual_step import Growth, growth, rough_doubt
+from footfall.site.geometry import affine_onto
 
 FEWEST_KNOWN = 3
 _FEW_KNOWN, _DISAGREE_M = 30, 0.2  # among more, one bad spot does little harm

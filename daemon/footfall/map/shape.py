@@ -10,10 +10,10 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from footfall.arrays import Floats, Indices
-from footfall.geometry import affine_onto
 from footfall.map.gait import as_complex, straight_strides, unskewing
 from footfall.map.likeness import APART_M, NEIGHBOURS, ROWS_AT_A_TIME, kriging, most_alike
 from footfall.map.memory import Steps
+from footfall.site.geometry import affine_onto
 
 _CANDIDATES = 32
 _SLIP_M, _SLIP_PER_STRANGENESS_M = 0.02, 0.15  # of a step from where its look-alikes put it

@@ -7,7 +7,7 @@ from operator import itemgetter
 import numpy as np
 import shapely
 
-from footfall.home import Door, Home, Room
+from footfall.site.home import Door, Home, Room
 
 # Steps beyond a wall are placed just inside it, where no heel falls.
 _AT_WALL_M, _AT_WALL_PER_RADIUS = 0.15, 0.12

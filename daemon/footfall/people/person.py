@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from footfall.home import Point
+from footfall.arrays import Point
 from footfall.messages import Track
 
 WALKING, STILL, LEFT, LOST = "walking", "still", "left", "lost"

@@ -6,10 +6,7 @@ from math import inf
 
 import numpy as np
 
-from footfall.config import Site
 from footfall.detect.tread import Tread
-from footfall.geometry import nearest_inside
-from footfall.home import Home
 from footfall.messages import Step, Track
 from footfall.people.bouts import Bouts
 from footfall.people.doors import Doors
@@ -17,6 +14,9 @@ from footfall.people.heard import Heard
 from footfall.people.person import LEFT, LOST, STILL, WALKING, Person
 from footfall.people.stories import Stories
 from footfall.people.walker import Walker
+from footfall.site.geometry import nearest_inside
+from footfall.site.home import Home
+from footfall.site.settings import Site
 
 # A radius of 90% is 2.15 deviations, and a step shares half of that error with the one before.
 _ERROR_PER_RADIUS, _MOST_ERROR_M = 0.3, 0.5

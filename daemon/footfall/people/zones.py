@@ -2,10 +2,10 @@
 
 import shapely
 
-from footfall.config import Site
-from footfall.home import Home
 from footfall.messages import Zone
 from footfall.people.person import WALKING, Person
+from footfall.site.home import Home
+from footfall.site.settings import Site
 
 _HYSTERESIS_M = 0.3
 _THROUGH_DOOR_M = 0.6  # from its zone; elsewhere, a step just past a wall is a step misplaced

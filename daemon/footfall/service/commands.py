@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from footfall.home import Point
+from footfall.arrays import Point
 from footfall.messages import Message, Track
 from footfall.pipeline import Pipeline
 from footfall.service.control import Request

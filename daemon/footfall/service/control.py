@@ -15,10 +15,10 @@ from typing import Any
 
 from pydantic import BaseModel, StrictInt
 
-from footfall.config import Point
 from footfall.service.logs import log
 from footfall.service.state_file import in_state_folder, is_units
 from footfall.service.threads import WatchedThread
+from footfall.site.settings import Place
 from footfall_drivers.errors import FootfallError, UnavailableError, UsageError
 
 _NAME = "control"
@@ -36,7 +36,7 @@ class Request(BaseModel, frozen=True, allow_inf_nan=False):
     command: str
     zone: str | None = None
     track: StrictInt | None = None
-    at: Point | None = None
+    at: Place | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,6 @@ import uuid
 from collections.abc import Callable
 from pathlib import Path
 
-from footfall.config import Site
 from footfall.locate.locator import Locator
 from footfall.messages import Status
 from footfall.service.capture import Capture
@@ -21,8 +20,9 @@ from footfall.service.publisher import Keys, Publisher, read_keys, readable_keys
 from footfall.service.signals import Signals
 from footfall.service.status_log import StatusLog
 from footfall.service.worker import Worker
-from footfall.site_file import listed_clients
-from footfall.storage import edited_ns
+from footfall.site.loading import listed_clients
+from footfall.site.settings import Site
+from footfall.stored.files import edited_ns
 from footfall_drivers.driver import Driver
 from footfall_drivers.errors import FootfallError
 from footfall_drivers.recordings.replay import ReplayDriver

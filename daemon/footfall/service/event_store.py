@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 from footfall.service.disk import Disk
-from footfall.storage import write_atomically
+from footfall.stored.files import write_atomically
 from footfall_drivers.block import Block
 
 _BEFORE_S, _AFTER_S = 0.6, 0.3

@@ -6,13 +6,13 @@ from functools import partial
 from math import inf
 from pathlib import Path
 
-from footfall.config import Site
 from footfall.history import database
 from footfall.history.ledger import Ledger, Row
 from footfall.messages import Message
 from footfall.service.disk import Disk
 from footfall.service.logs import log
 from footfall.service.state_file import in_state_folder
+from footfall.site.settings import Site
 from footfall_drivers.errors import DataError
 
 HISTORY_NAME = "history.sqlite"

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from footfall.config import Site
+from footfall.site.settings import Site
 from footfall_drivers.audio.driver import AudioDriver
 from footfall_drivers.driver import Driver
 from footfall_drivers.iio.driver import IioDriver

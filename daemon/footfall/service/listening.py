@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from footfall.home import Point
+from footfall.arrays import Point
 from footfall.locate.guide import Guide
 from footfall.locate.miswiring import MISFIT
 from footfall.pipeline import Pipeline
-from footfall.series import PATIENCE_S, Series
+from footfall.survey.series import PATIENCE_S, Series
 from footfall_drivers.block import Block
 from footfall_drivers.errors import UsageError
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from footfall.config import Site
-from footfall.map.stored import BadMapError, StoredMap, decode, encode
 from footfall.service.logs import log
 from footfall.service.state_file import in_state_folder, set_aside, write_state
+from footfall.site.settings import Site
+from footfall.stored.map import BadMapError, StoredMap, decode, encode
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES
 
 MAP_NAME = "map.npz"

@@ -7,15 +7,15 @@ from functools import partial
 from pathlib import Path
 
 import footfall.map.fitting  # noqa: F401  (at the first fit, loading SciPy could stall capture)
-from footfall.config import Site
 from footfall.locate.guide import Guide
 from footfall.map.atlas import Atlas
 from footfall.map.mapper import Job, Mapper
-from footfall.map.stored import BadMapError, StoredMap, decode, encode
 from footfall.service.disk import Disk
 from footfall.service.logs import log
 from footfall.service.map_file import load_map, map_path, save_map
 from footfall.service.threads import WatchedThread
+from footfall.site.settings import Site
+from footfall.stored.map import BadMapError, StoredMap, decode, encode
 
 _POLL_S = 1.0
 _SAVE_EVERY_S = 3600.0  # between fits; an SD card wears

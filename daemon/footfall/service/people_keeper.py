@@ -4,10 +4,10 @@ import time
 from pathlib import Path
 
 from footfall.people.person import WALKING
-from footfall.people.state import SavedState
 from footfall.people.tracker import Tracker
 from footfall.service.disk import Disk
 from footfall.service.state_file import load_state, save_state
+from footfall.stored.people import SavedState
 
 _SAVE_EVERY_S = 30.0  # while people only walk on; arriving, stopping and leaving save at once
 _RETRY_S = 5.0

@@ -10,8 +10,8 @@ from typing import Any
 import msgpack
 import zmq
 
-from footfall.config import Publish
-from footfall.keys import read_public_key, read_secret_key
+from footfall.site.settings import Publish
+from footfall.sockets.keys import read_public_key, read_secret_key
 from footfall_drivers.errors import ConfigError, UnavailableError
 
 _QUEUE_MESSAGES = 1000  # per subscriber; a slower one loses messages, and sees that from `seq`

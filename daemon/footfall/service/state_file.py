@@ -4,10 +4,10 @@ import hashlib
 import os
 from pathlib import Path
 
-from footfall.config import Site
-from footfall.people.state import SavedState
 from footfall.service.logs import log
-from footfall.storage import write_atomically
+from footfall.site.settings import Site
+from footfall.stored.files import write_atomically
+from footfall.stored.people import SavedState
 
 _UNIT_SITES, _UNIT_STATES = Path("/etc/footfall"), Path("/var/lib/footfall")
 

@@ -5,7 +5,6 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from footfall.config import Site
 from footfall.locate.locator import Locator
 from footfall.messages import Event, Message, Status, Step
 from footfall.pipeline import Pipeline
@@ -22,6 +21,7 @@ from footfall.service.meter import Meter
 from footfall.service.people_keeper import PeopleKeeper
 from footfall.service.state_file import state_path
 from footfall.service.threads import WatchedThread
+from footfall.site.settings import Site
 from footfall_drivers.block import Block
 
 _OUTBOX_BATCHES = 1000

@@ -99,7 +99,7 @@ def _report(
     tables: dict[str, Path],
     truth: Path | None,
 ) -> None:
-    from footfall.locate.truth import ROUGH_MATCH_S
+    from footfall.survey.truth import ROUGH_MATCH_S
     from footfall_drivers.tables.sheets import read_truth
     from footfall_tools.scoring import comparison_row, score
 

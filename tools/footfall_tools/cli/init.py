@@ -38,8 +38,8 @@ def init(
     """Write a commented site file. It asks for what the flags leave out."""
     from pydantic import ValidationError
 
-    from footfall.config import Site
-    from footfall.site_file import site_warnings
+    from footfall.site.loading import site_warnings
+    from footfall.site.settings import Site
     from footfall_tools.setup import sketch
     from footfall_tools.setup.site_text import starter_site
 

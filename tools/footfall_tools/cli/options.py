@@ -18,7 +18,7 @@ from footfall_drivers.options import ReadOptions
 from footfall_tools.output import warn
 
 if TYPE_CHECKING:
-    from footfall.config import Site
+    from footfall.site.settings import Site
 
 
 class MethodName(StrEnum):
@@ -98,7 +98,7 @@ def site_from(
     say: Callable[[str], object] = warn,
 ) -> "Site":
     """The site file, with the flags that override it."""
-    from footfall.site_file import site_in_use
+    from footfall.site.loading import site_in_use
 
     return site_in_use(path, method.value if method else None, calibration, speed, say)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from footfall.storage import write_atomically
+from footfall.stored.files import write_atomically
 from footfall_drivers.errors import UsageError
 from footfall_drivers.options import ReadOptions
 from footfall_tools.cli.options import OptionalConfig, check_output, reads_files, site_from
@@ -20,7 +20,7 @@ from footfall_tools.report import USUAL_NIGHT
 if TYPE_CHECKING:
     import sqlite3
 
-    from footfall.config import Site
+    from footfall.site.settings import Site
     from footfall_tools.report.calendar import Calendar
 
 _YEARS = range(1971, 2200)

@@ -20,7 +20,7 @@ from footfall_tools.cli.options import (
 from footfall_tools.output import warn
 
 if TYPE_CHECKING:
-    from footfall.config import Site
+    from footfall.site.settings import Site
 
 _CREDENTIALS = "/run/credentials"
 
@@ -46,9 +46,9 @@ def run(
 
 def check(config: Config) -> None:
     """Check a site file, and the files that it names."""
-    from footfall.keys import read_public_key, read_secret_key
     from footfall.locate.locator import Locator
     from footfall.service.inputs import make_driver
+    from footfall.sockets.keys import read_public_key, read_secret_key
     from footfall_tools.mqtt.broker import check_host
     from footfall_tools.setup.doors import describe_doors
 
@@ -142,7 +142,7 @@ def keygen(
     name: Annotated[Path, typer.Argument(help="Where to put it, without a suffix.")],
 ) -> None:
     """Make a CURVE key pair, for the daemon or for a client."""
-    from footfall.keys import create_keys
+    from footfall.sockets.keys import create_keys
 
     check_output(Path(f"{name}.key"))
     public_path, secret_path = create_keys(name)

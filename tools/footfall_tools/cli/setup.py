@@ -36,7 +36,7 @@ def devices(
     ] = None,
 ) -> None:
     """List the inputs and what they really open with, or put one in a site file."""
-    from footfall.config import Input
+    from footfall.site.settings import Input
     from footfall_tools.setup.devices import choose_device, find_devices
     from footfall_tools.setup.site_copy import SiteCopy
 
@@ -164,9 +164,9 @@ def calibrate(
 
     --truth may place all of the steps, only a few, or be left out.
     """
-    from footfall.locate.calibrate import calibrate as make_calibration
-    from footfall.locate.findings import describe
-    from footfall.site_file import calibration_beside
+    from footfall.site.loading import calibration_beside
+    from footfall.survey.calibrate import calibrate as make_calibration
+    from footfall.survey.findings import describe
     from footfall_tools.setup.calibrating import survey_from_files
     from footfall_tools.setup.guided import guided_survey
     from footfall_tools.sources import live_blocks

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from footfall.client import Subscriber
-from footfall.endpoints import dialling
 from footfall.messages import DEFAULT_ENDPOINT
 from footfall.service.signals import Signals
+from footfall.sockets.client import Subscriber
+from footfall.sockets.endpoints import dialling
 from footfall_drivers.errors import UsageError, import_extra
 from footfall_tools.cli.options import ClientKey, Config, Json, OptionalConfig, ServerKey, site_from
 from footfall_tools.output import Printer
 
 if TYPE_CHECKING:
-    from footfall.config import Site
+    from footfall.site.settings import Site
 
 Endpoint = Annotated[str | None, typer.Option(help="The daemon's, if not as in the site file.")]
 _SILENT_S = 4.0

@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from footfall.endpoints import is_loopback
 from footfall.messages import DEFAULT_ENDPOINT
 from footfall.service.signals import Signals
-from footfall.storage import edited_ns
+from footfall.sockets.endpoints import is_loopback
+from footfall.stored.files import edited_ns
 from footfall_drivers.errors import import_extra
 from footfall_tools.cli.options import ClientKey, Config, ServerKey, check_output, site_from
 from footfall_tools.cli.subscribers import Endpoint, subscriber_for
 from footfall_tools.view import require_view
 
 if TYPE_CHECKING:
-    from footfall.config import Site
+    from footfall.site.settings import Site
     from footfall_tools.view.editor import Editor
     from footfall_tools.view.hub import Hub
 
@@ -104,7 +104,7 @@ def _page(
     may_edit: bool,
 ) -> Iterator[tuple["Hub", "Editor | None"]]:
     require_view()
-    from footfall.keys import read_password
+    from footfall.sockets.keys import read_password
     from footfall_tools.setup.site_copy import revision_of
     from footfall_tools.view.access import Access
     from footfall_tools.view.address import free_endpoint, page_addresses

@@ -6,12 +6,12 @@ import time
 from datetime import date
 from pathlib import Path
 
-from footfall.client import Subscriber
-from footfall.config import Site
 from footfall.messages import Message, Status, Track, Walk, Zone
 from footfall.service.control import send_command
 from footfall.service.logs import Throttle
 from footfall.service.signals import Signals
+from footfall.site.settings import Site
+from footfall.sockets.client import Subscriber
 from footfall_drivers.errors import FootfallError
 from footfall_tools.mqtt.connection import Connection, News
 from footfall_tools.mqtt.entities import Entities

@@ -7,9 +7,9 @@ from typing import Any, Literal
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 
-from footfall.config import Mqtt
-from footfall.keys import read_password
 from footfall.service.logs import Throttle
+from footfall.site.settings import Mqtt
+from footfall.sockets.keys import read_password
 from footfall_drivers.errors import ConfigError, FootfallError
 from footfall_tools.mqtt.broker import check_host
 

@@ -7,7 +7,7 @@ import socket
 from contextlib import suppress
 from pathlib import Path
 
-from footfall.config import Site
+from footfall.site.settings import Site
 
 _NOTE = re.compile(r"footfall/[^/]*/(origin|bridge)")
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from footfall.arrays import Floats
-from footfall.config import Site
+from footfall.site.settings import Site
 from footfall_drivers.errors import UsageError, import_extra
 
 INK, ACCENT, TRUE = "#30363d", "#d9480f", "#1c7ed6"

@@ -4,12 +4,12 @@ import sqlite3
 from collections.abc import Iterable
 from pathlib import Path
 
-from footfall.config import Site
 from footfall.history import database
 from footfall.history.ledger import Ledger
 from footfall.messages import Message
 from footfall.service.history_keeper import HISTORY_NAME, history_path, usual_history_path
 from footfall.service.state_file import under_units
+from footfall.site.settings import Site
 from footfall_drivers.errors import UsageError
 
 

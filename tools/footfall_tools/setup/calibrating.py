@@ -7,10 +7,10 @@ import numpy as np
 
 from footfall.api.runs import survey_impacts
 from footfall.arrays import Floats
-from footfall.config import Site
 from footfall.detect.impact import Impact
-from footfall.locate.findings import describe as describe
-from footfall.locate.truth import placed_rows, surveyed
+from footfall.site.settings import Site
+from footfall.survey.findings import describe as describe
+from footfall.survey.truth import placed_rows, surveyed
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings.opening import is_text
 from footfall_drivers.tables.sheets import read_truth

@@ -7,8 +7,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from footfall.arrays import Floats
-from footfall.config import Site
-from footfall.geometry import distances_m, grid_in
+from footfall.site.geometry import distances_m, grid_in
+from footfall.site.settings import Site
 
 _FROM_WALLS_M = 0.4
 _CORNER_PERCENTILES = (20, 80)  # a known spot counts only if the walks pass near it

@@ -1,7 +1,7 @@
 """Says what a site's doors were taken for."""
 
-from footfall.config import Site
-from footfall.home import Home
+from footfall.site.home import Home
+from footfall.site.settings import Site
 
 _HOUR_S = 3600
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.config import Site
 from footfall.detect.impact import Impact
-from footfall.geometry import grid_in, spread_out
 from footfall.locate.guide import Answer, Guide
 from footfall.locate.miswiring import MISFIT
-from footfall.series import KNOCKS, PATIENCE_S, Series
+from footfall.site.geometry import grid_in, spread_out
+from footfall.site.settings import Site
+from footfall.survey.series import KNOCKS, PATIENCE_S, Series
 from footfall_drivers.block import Block
 from footfall_drivers.errors import DataError
 from footfall_tools.setup.coverage import corners_of, free_floor

@@ -6,7 +6,7 @@ from math import inf
 
 from footfall.detect.impact import Impact
 from footfall.detect.waiting import Verdict
-from footfall.series import PATIENCE_S, Series
+from footfall.survey.series import PATIENCE_S, Series
 from footfall_drivers.block import Block
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from footfall.arrays import Floats
-from footfall.geometry import grid_in, nearest_inside, spread_out
 from footfall.locate.regions import RegionTable
+from footfall.site.geometry import grid_in, nearest_inside, spread_out
 
 INSET_M = 0.2
 # A range's standard error, near the simulator's: a least part, and a share of the path.

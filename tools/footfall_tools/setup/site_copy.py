@@ -8,9 +8,9 @@ from typing import Self
 
 from tomlkit.exceptions import TOMLKitError
 
-from footfall.site_file import site_in
-from footfall.site_toml import read_toml
-from footfall.storage import PUBLIC, write_atomically
+from footfall.site.loading import site_in
+from footfall.site.toml import read_toml
+from footfall.stored.files import PUBLIC, write_atomically
 from footfall_drivers.errors import ConfigError, UsageError
 from footfall_drivers.limits import MAX_SITE_BYTES
 from footfall_drivers.text import FALLBACK_ENCODING, detect_encoding

@@ -5,8 +5,8 @@ import json
 import shapely
 
 from footfall.arrays import Floats
-from footfall.config import Room
 from footfall.messages import DEFAULT_ENDPOINT
+from footfall.site.settings import Room
 from footfall_tools.setup.placement import regular_grid
 from footfall_tools.setup.sketch import Sketch, read_point
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from footfall.arrays import Floats
+from footfall.arrays import Floats, Point
 from footfall_drivers.errors import UsageError
 from footfall_drivers.limits import MIN_SENSORS
 from footfall_tools.setup.placement import regular_grid
 
-Point = tuple[float, float]
 _DOOR_WIDTH_M, _DOOR_DEPTH_M = 0.9, 0.3
 _THICKEST_WALL_M = 0.5
 _SIZE = re.compile(r"\s*(\d+(?:[.,]\d+)?)\s*m?\s*[x×* ]\s*(\d+(?:[.,]\d+)?)\s*m?\s*", re.I)

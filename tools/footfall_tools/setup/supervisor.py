@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from footfall.storage import edited_ns
+from footfall.stored.files import edited_ns
 from footfall_drivers.child import Child
 
 _POLL_S = 0.2

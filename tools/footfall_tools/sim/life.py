@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from footfall_tools.sim.walks import NOBODY, Footfall, Gait, Point, route
+from footfall.arrays import Point
+from footfall_tools.sim.walks import NOBODY, Footfall, Gait, route
 
 _BOUNCE_KEEPS = 0.72  # of its speed, and so of the time to the next
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footfall.config import Site
 from footfall.messages import Message, Zone
+from footfall.site.settings import Site
 from footfall_tools.sim.life import Life
 
 _TICK_S = 0.25

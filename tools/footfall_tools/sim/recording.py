@@ -11,8 +11,8 @@ import soundfile
 from scipy import signal
 
 from footfall.arrays import Floats
-from footfall.config import Site
-from footfall.home import Home
+from footfall.site.home import Home
+from footfall.site.settings import Site
 from footfall_drivers.block import Block
 from footfall_tools.sim.plate import Plate, Spectrum
 from footfall_tools.sim.ringing import RingingFloor

@@ -8,11 +8,11 @@ import shapely
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
-from footfall.geometry import distances_m, grid_in
 from footfall.locate.floor import Floor
 from footfall.locate.fused import FusedFit
 from footfall.locate.hyperbolic import HyperbolicSearch
 from footfall.locate.regions import RegionTable
+from footfall.site.geometry import distances_m, grid_in
 from footfall_tools.setup.placement import regular_grid
 from footfall_tools.sim.plate import Plate
 

@@ -7,12 +7,12 @@ from itertools import takewhile
 import numpy as np
 import shapely
 
-from footfall.geometry import grid_in
+from footfall.arrays import Point
+from footfall.site.geometry import grid_in
 
 STRIDE_M = 0.66
 _HALF_STANCE_M = 0.07
 _UNEVEN = 0.03  # of a step's time and length; about that of a healthy adult
-Point = tuple[float, float]
 
 
 @dataclass(frozen=True, slots=True)

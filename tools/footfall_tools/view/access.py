@@ -7,7 +7,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 
 from aiohttp import web
 
-from footfall.endpoints import is_loopback
+from footfall.sockets.endpoints import is_loopback
 from footfall_drivers.errors import UsageError
 
 _SHORTEST_TOKEN = 12

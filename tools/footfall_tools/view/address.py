@@ -7,8 +7,8 @@ from contextlib import suppress
 from itertools import count
 from urllib.parse import quote
 
-from footfall.endpoints import is_loopback
 from footfall.messages import DEFAULT_ENDPOINT
+from footfall.sockets.endpoints import is_loopback
 
 _EVERYWHERE = ("0.0.0.0", "::")
 _GET_ADDRESS = 0x8915  # SIOCGIFADDR

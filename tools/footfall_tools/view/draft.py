@@ -5,12 +5,12 @@ from typing import Any, Literal
 import shapely
 from pydantic import BaseModel, ConfigDict, Field
 
-from footfall.config import Input, Site
+from footfall.arrays import Point
+from footfall.site.settings import Input, Site
 from footfall_drivers.limits import MAX_POLYGON_POINTS, MAX_SENSORS, MAX_ZONES
 from footfall_tools.setup.toml_edit import Tables
 from footfall_tools.view.picture import placement
 
-Point = tuple[float, float]
 _ROOM_TO_ERR = 2  # past the site's limits, so that those are explained in its words
 
 

@@ -8,13 +8,14 @@ from typing import Literal, TypeVar
 from aiohttp import web
 from pydantic import ValidationError
 
+from footfall.arrays import Point
 from footfall.service.control import send_command
 from footfall_drivers.errors import UsageError
 from footfall_drivers.limits import MAX_SITE_BYTES
 from footfall_tools.setup.devices import find_devices
 from footfall_tools.view import picture as pictures
 from footfall_tools.view import suggestions
-from footfall_tools.view.draft import Draft, Part, Point
+from footfall_tools.view.draft import Draft, Part
 from footfall_tools.view.editor import Editor
 from footfall_tools.view.hub import Hub
 

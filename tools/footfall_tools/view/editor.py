@@ -10,13 +10,20 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from footfall.config import Site
-from footfall.locate.calibration import load_calibration
+from footfall.arrays import Point
 from footfall.service.control import NotRunningError, send_command
 from footfall.service.state_file import is_units
-from footfall.site_file import MendingError, calibration_beside, site_in, site_warnings, usual_name
-from footfall.site_toml import tables_in
-from footfall.storage import PRIVATE, PUBLIC, write_atomically
+from footfall.site.loading import (
+    MendingError,
+    calibration_beside,
+    site_in,
+    site_warnings,
+    usual_name,
+)
+from footfall.site.settings import Site
+from footfall.site.toml import tables_in
+from footfall.stored.calibration import load_calibration
+from footfall.stored.files import PRIVATE, PUBLIC, write_atomically
 from footfall_drivers.errors import ConfigError, FootfallError, UsageError
 from footfall_drivers.limits import MIN_SENSORS
 from footfall_tools.mqtt.broker import check_host
@@ -193,7 +200,7 @@ class Editor:
         return {"daemon": "reloaded"}
 
 
-def _places(site: Site) -> dict[int, tuple[float, float]]:
+def _places(site: Site) -> dict[int, Point]:
     return {sensor.channel: sensor.position_m for sensor in site.sensors}
 
 

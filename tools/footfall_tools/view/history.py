@@ -4,8 +4,8 @@ import time
 from datetime import timedelta
 from pathlib import Path
 
-from footfall.config import Site
 from footfall.history.database import extent_s, opened
+from footfall.site.settings import Site
 from footfall_tools.report import USUAL_NIGHT
 from footfall_tools.report.calendar import Calendar, days_between
 from footfall_tools.report.days import summarize

@@ -9,12 +9,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from footfall.client import Subscriber
-from footfall.config import Site
-from footfall.geometry import bisectors
 from footfall.messages import Step
 from footfall.service.state_file import site_id
-from footfall.site_file import load_site, usual_name
+from footfall.site.geometry import bisectors
+from footfall.site.loading import load_site, usual_name
+from footfall.site.settings import Site
+from footfall.sockets.client import Subscriber
 from footfall_drivers.errors import ConfigError
 from footfall_tools.setup.site_copy import revision_of
 from footfall_tools.view.picture import placement

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from PIL import Image, ImageOps
 
-from footfall.config import Site
-from footfall.storage import edited_ns
+from footfall.site.settings import Site
+from footfall.stored.files import edited_ns
 from footfall_drivers.errors import DataError
 
 MOST_BYTES = 10_000_000

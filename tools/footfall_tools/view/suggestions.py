@@ -3,12 +3,13 @@
 import shapely
 from pydantic import ValidationError
 
-from footfall.config import Room, Site, ZoneSetting
-from footfall.home import Home
+from footfall.arrays import Point
+from footfall.site.home import Home
+from footfall.site.settings import Room, Site, ZoneSetting
 from footfall_drivers.errors import UsageError
 from footfall_drivers.limits import MAX_SENSORS, MIN_SENSORS
 from footfall_tools.setup.sketch import Sketch
-from footfall_tools.view.draft import Draft, Part, Point
+from footfall_tools.view.draft import Draft, Part
 
 
 class DoorWish(Part):

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 from aiohttp import web
 
-from footfall.config import Site
 from footfall.service.control import send_command
+from footfall.site.settings import Site
 from footfall_drivers.errors import FootfallError, UsageError
 from footfall_tools.report.calendar import MOST_DAYS
 from footfall_tools.setup.coverage import corners_of, coverage

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.config import Site
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
 from footfall.detect.noise import SURE_RISE_DB
 from footfall.detect.rejection import EXPLANATIONS, Reason, Rejected
 from footfall.detect.waiting import Verdict
-from footfall.home import Home
-from footfall.locate.survey import Survey
 from footfall.pipeline import select_channels
+from footfall.site.home import Home
+from footfall.site.settings import Site
+from footfall.survey.survey import Survey
 from footfall_drivers.block import Block
 from footfall_drivers.limits import MIN_SENSORS
 

@@ -8,8 +8,8 @@ from typing import Self
 import msgpack
 import zmq
 
-from footfall.keys import read_public_key, read_secret_key
 from footfall.messages import DEFAULT_ENDPOINT, Message, from_map
+from footfall.sockets.keys import read_public_key, read_secret_key
 from footfall_drivers.errors import UsageError
 
 

@@ -10,9 +10,9 @@ import shapely
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from footfall.config import Site, SitePath
-from footfall.home import Home
-from footfall.site_toml import read_toml, tables_in
+from footfall.site.home import Home
+from footfall.site.settings import Site, SitePath
+from footfall.site.toml import read_toml, tables_in
 from footfall_drivers.errors import ConfigError
 from footfall_drivers.text import FALLBACK_ENCODING, detect_encoding
 

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from footfall.arrays import Floats
-from footfall.geometry import spread_out
 from footfall.locate.evidence import FEATURE_NAMES, centred
 from footfall.locate.floor import USUAL_EXPONENT, Corrections, Floor
 from footfall.locate.regression import TAIL_DEGREES, fit_line
-from footfall.locate.survey import Survey
+from footfall.site.geometry import spread_out
+from footfall.survey.survey import Survey
 
 _MOST_CENTRES = 100
 

@@ -9,18 +9,18 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from footfall.config import Site
+from footfall.arrays import Point
 from footfall.locate.evidence import FEATURE_NAMES
 from footfall.locate.floor import Corrections, Floor
 from footfall.map.atlas import Atlas
-from footfall.map.stored import MOVED_M, decode
-from footfall.storage import PUBLIC, write_atomically
+from footfall.site.settings import Site
+from footfall.stored.files import PUBLIC, write_atomically
+from footfall.stored.map import MOVED_M, decode
 from footfall_drivers.errors import ConfigError
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES
 
 FORMAT = "footfall-calibration"
 _AGAIN = "Run footfall calibrate again, or do without that file."
-Point = tuple[float, float]
 
 
 class _Stored(BaseModel):

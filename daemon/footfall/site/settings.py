@@ -20,8 +20,8 @@ from pydantic import (
 )
 
 from footfall.arrays import Floats
-from footfall.endpoints import check_endpoint, is_private
 from footfall.messages import DEFAULT_ENDPOINT
+from footfall.sockets.endpoints import check_endpoint, is_private
 from footfall_drivers import limits
 
 _SAME_SPOT_M = 0.01
@@ -70,9 +70,9 @@ def _simple_polygon(points: list[tuple[float, float]]) -> list[tuple[float, floa
 
 Coordinate = Annotated[float, Field(strict=True, ge=-limits.MAX_COORDINATE_M)]
 Metres = Annotated[Coordinate, Field(le=limits.MAX_COORDINATE_M)]
-Point = Annotated[tuple[Metres, Metres], BeforeValidator(_pair)]
+Place = Annotated[tuple[Metres, Metres], BeforeValidator(_pair)]
 Outline = Annotated[
-    list[Point],
+    list[Place],
     Field(min_length=3, max_length=limits.MAX_POLYGON_POINTS),
     AfterValidator(_simple_polygon),
 ]
@@ -91,7 +91,7 @@ class Table(BaseModel):
 
 
 class Room(Table):
-    size_m: Point | None = None
+    size_m: Place | None = None
     outline_m: Outline | None = None
 
     @model_validator(mode="after")
@@ -116,7 +116,7 @@ class Room(Table):
 
 class Sensor(Table):
     channel: Annotated[int, Field(strict=True, ge=0, lt=limits.MAX_CHANNELS)]
-    position_m: Point
+    position_m: Place
     delay_s: Annotated[float, Field(strict=True, ge=-0.005, le=0.005)] = 0.0
 
 
@@ -237,7 +237,7 @@ class Mqtt(Table):
 
 class View(Table):
     picture: SitePath | None = None
-    picture_corner_m: Point = (0.0, 0.0)
+    picture_corner_m: Place = (0.0, 0.0)
     picture_width_m: Annotated[Metres, Field(gt=0)] | None = None
     frame_origins: list[Annotated[str, AfterValidator(_origin)]] = []
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.config import Site
 from footfall.detect.impact import Impact
+from footfall.site.settings import Site
 from footfall_drivers.errors import DataError
 
 ROUGH_MATCH_S = 0.2  # for times that a person noted

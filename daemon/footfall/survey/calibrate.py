@@ -8,18 +8,18 @@ import numpy as np
 import shapely
 
 from footfall.arrays import Floats, Indices
-from footfall.config import Site
 from footfall.detect.impact import Impact
-from footfall.locate.calibration import Calibration, StoredSensor, store_floor
 from footfall.locate.floor import Floor
-from footfall.locate.floor_fit import fit_corrections, fit_shape
 from footfall.locate.fused import FusedFit
 from footfall.locate.guide import Guide
-from footfall.locate.mapping import FEWEST_TO_MAP, can_map, map_from
-from footfall.locate.survey import Survey
-from footfall.locate.wiring import Wiring, check_wiring, flipped_axis
 from footfall.map.atlas import Atlas
-from footfall.map.stored import StoredMap, encode
+from footfall.site.settings import Site
+from footfall.stored.calibration import Calibration, StoredSensor, store_floor
+from footfall.stored.map import StoredMap, encode
+from footfall.survey.mapping import FEWEST_TO_MAP, can_map, map_from
+from footfall.survey.propagation_fit import fit_corrections, fit_shape
+from footfall.survey.survey import Survey
+from footfall.survey.wiring import Wiring, check_wiring, flipped_axis
 from footfall_drivers.errors import DataError
 
 FEWEST_IMPACTS, FEWEST_SPOTS = 8, 4

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from footfall.arrays import Point
 from footfall.people.person import Person
 from footfall.people.tracker import Tracker
 
@@ -11,7 +12,7 @@ from footfall.people.tracker import Tracker
 class SavedPerson(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
     id: int
-    position_m: tuple[float, float]
+    position_m: Point
     walked_unix_s: float
     zones: list[str]
 

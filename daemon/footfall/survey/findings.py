@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from footfall.config import Site
-from footfall.locate.calibrate import Outcome
-from footfall.locate.wiring import Wiring, flipped_axis
 from footfall.map.atlas import Atlas
+from footfall.site.settings import Site
+from footfall.survey.calibrate import Outcome
+from footfall.survey.wiring import Wiring, flipped_axis
 
 
 def describe(site: Site, outcome: Outcome) -> Iterator[str]:

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment, minimize
 
 from footfall.arrays import Floats
-from footfall.geometry import distances_m
 from footfall.locate.floor import Floor
-from footfall.locate.floor_fit import fit_shape
-from footfall.locate.survey import Survey
+from footfall.site.geometry import distances_m
+from footfall.survey.propagation_fit import fit_shape
+from footfall.survey.survey import Survey
 
 _SWAP_GAIN = 0.2  # in mean log misfit
 _MOVE_GAIN = 0.35

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from footfall.arrays import Floats, Indices
-from footfall.config import Site
 from footfall.detect.prints import FREQUENCIES_HZ
 from footfall.map.atlas import FEWEST_STEPS, Atlas
 from footfall.map.memory import Steps
+from footfall.site.settings import Site
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES, MAX_COORDINATE_M
 
 FORMAT, VERSION = "footfall-map", 1

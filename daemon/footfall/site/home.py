@@ -6,11 +6,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from footfall.arrays import Floats, Indices
-from footfall.config import Site, ZoneSetting
+from footfall.arrays import Floats, Indices, Point
+from footfall.site.settings import Site, ZoneSetting
 from footfall_drivers.limits import MIN_SENSORS
 
-Point = tuple[float, float]
 _BEYOND_DOOR_M = 0.35  # from a door zone's edge, which clears a wall that it does not cover
 _SQUARISH = 0.67  # short side over long; then the zone does not say which way it faces
 _NESTED_SHARE = 0.5  # an area that lies this much in a larger one is furniture, and no room

@@ -1,0 +1,1 @@
+"""Calibration: what a recording, or stamps at known spots, say of a floor and its wiring."""
