@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from footfall.site.home import Home
 from footfall.site.settings import Site, SitePath
-from footfall.site.toml import read_toml, tables_in
+from footfall.site.toml import Toml, read_toml
 from footfall_drivers.errors import ConfigError
 from footfall_drivers.text import FALLBACK_ENCODING, detect_encoding
 
@@ -30,9 +30,9 @@ def load_site(path: Path) -> Site:
     return site_in(read_toml(path), path)
 
 
-def site_in(toml: str, path: Path) -> Site:
+def site_in(toml: Toml, path: Path) -> Site:
     """The site that a file of that path would hold, if it had that text."""
-    tables = {"name": usual_name(path), **tables_in(toml, path)}
+    tables = {"name": usual_name(path), **toml.tables}
     return site_of(tables, str(path), path.absolute().parent)
 
 
@@ -70,7 +70,7 @@ def site_in_use(
 def listed_clients(path: Path) -> list[Path] | None:
     """The allowed clients of a file that is wrong in some way. None if they cannot be told."""
     try:
-        names = tables_in(read_toml(path), path)["publish"].get("allowed_clients", [])
+        names = read_toml(path).tables["publish"].get("allowed_clients", [])
         context = {"folder": path.absolute().parent}
         return TypeAdapter(list[SitePath]).validate_python(names, context=context)
     except (ConfigError, KeyError, AttributeError, ValidationError):

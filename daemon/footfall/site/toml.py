@@ -3,7 +3,7 @@
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from footfall_drivers.errors import ConfigError, DataError
 from footfall_drivers.limits import MAX_SITE_BYTES
@@ -12,7 +12,13 @@ from footfall_drivers.text import FALLBACK_ENCODING, detect_encoding, read_lines
 _THOUSANDS = re.compile(r"=\s*([-+]?[1-9]\d{0,2}),(\d{3})(?![\d,])")
 
 
-def read_toml(path: Path) -> str:
+class Toml(NamedTuple):
+    text: str
+    tables: dict[str, Any]
+    """With all keys in lower case."""
+
+
+def read_toml(path: Path) -> Toml:
     try:
         if path.is_file() and path.stat().st_size > MAX_SITE_BYTES:
             raise DataError(f"{path} is over the 1 MB limit of a site file. Check the path.")
@@ -22,19 +28,16 @@ def read_toml(path: Path) -> str:
     return _valid(lines, path)
 
 
-def tables_in(toml: str, path: Path) -> dict[str, Any]:
-    """With all keys in lower case."""
-    tables: dict[str, Any] = _lower_keys(tomllib.loads(toml), path)
-    return tables
+def parsed(text: str, path: Path) -> Toml:
+    return Toml(text, _lower_keys(tomllib.loads(text), path))
 
 
-def _valid(lines: list[str], path: Path) -> str:
+def _valid(lines: list[str], path: Path) -> Toml:
     try:
         try:
-            tomllib.loads(toml := "".join(lines))
+            return parsed("".join(lines), path)
         except tomllib.TOMLDecodeError:
-            tomllib.loads(toml := _as_meant(lines, path))
-        return toml
+            return parsed(_as_meant(lines, path), path)
     except RecursionError:
         raise ConfigError(f"{path} nests brackets too deeply. Check the path.") from None
     except ValueError as error:

@@ -4,6 +4,7 @@ import re
 
 from footfall_drivers.errors import DataError
 from footfall_drivers.recordings import timebase
+from footfall_drivers.recordings.rates import Rate
 from footfall_drivers.tables.cells import SECONDS_PER, unit_of
 
 _OF_SAMPLES = r"(?:sampl(?:e|es|ing)|scan|acquisition|acq|data|frame)[ _-]?"
@@ -22,12 +23,12 @@ _SETTING = (
 _MULTIPLE = re.compile(r"(?<![a-z])([km])(?:hz|sa?/s|sps|sa|samples/s)?(?![a-z])")
 
 
-def stated_rate(source: str, text: str, delimiter: str) -> tuple[float, str] | None:
-    """In hertz, and the label that it stands under."""
-    return _stated(source, text, delimiter, _RATES, is_interval=False)
+def stated_rate(source: str, text: str, delimiter: str) -> Rate | None:
+    found = _stated(source, text, delimiter, _RATES, is_interval=False)
+    return None if found is None else Rate(found[0], f"the header's {found[1]}", is_nominal=True)
 
 
-def rate_by_interval(source: str, text: str, delimiter: str) -> tuple[float, str] | None:
+def rate_by_interval(source: str, text: str, delimiter: str) -> Rate | None:
     if (found := _stated(source, text, delimiter, _INTERVALS, is_interval=True)) is None:
         return None
     interval_s, label = found
@@ -37,7 +38,7 @@ def rate_by_interval(source: str, text: str, delimiter: str) -> tuple[float, str
             f"{source} rounds its sample interval to {interval_s:g} s, "
             "which is too coarse. Give the rate in hertz with --rate."
         )
-    return rate_hz, label
+    return Rate(rate_hz, f"the header's {label}", is_rounded=True)
 
 
 def _stated(

@@ -1,6 +1,5 @@
 """Columns of numbers that can be read at any row: which are sensors, and what their rate is."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,11 +11,9 @@ from footfall_drivers.errors import DataError
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings import timebase
 from footfall_drivers.recordings.columns import Choice, Column, choose
-from footfall_drivers.recordings.stated_rate import StatedRate
+from footfall_drivers.recordings.rates import Rate, settle_rate
 
 _PIECE_ROWS = 500_000  # bounds the memory taken to look for missing rows
-_CLOCKS_AGREE = 0.02  # a computer's clock and a converter's differ by less
-_OTHER_UNITS_S = (1e-3, 60, 3600, 86_400)  # times with no unit are taken as seconds, maybe wrongly
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,11 +63,11 @@ def choose_in_order(source: str, columns: Sequence[Series], wanted: str | None) 
     return replace(choice, sensors=sensors, used=[columns[index].heading for index in sensors])
 
 
-def settle_rate(
+def rate_of_columns(
     source: str,
     columns: Sequence[Series],
     choice: Choice,
-    stated: StatedRate | None,
+    stated: Rate | None,
     options: ReadOptions,
 ) -> tuple[float, str]:
     """The rate and where it came from. Refuses missing rows, unless --rate is given."""
@@ -82,33 +79,18 @@ def settle_rate(
         clock = counter  # milliseconds at 1 kHz look like row numbers
     if counter is not None:
         _require_whole(source, counter, _first_skip)
-    if clock is None or clock.head is None or not timebase.looks_like_time(clock.head):
-        if stated is None:
-            raise timebase.no_rate(source)
-        return stated.rate_hz, stated.origin
-    _require_whole(source, clock, timebase.first_gap)
-    try:
-        timed_hz = timebase.rate_from_times(
-            source, clock.head, options.time_unit or clock.time_unit
-        )
-    except DataError:
-        if stated is None:
-            raise
-        return stated.rate_hz, stated.origin
-    if stated is not None and any(_agree(stated.rate_hz, timed_hz / s) for s in _OTHER_UNITS_S):
-        return stated.rate_hz, stated.origin
-    if stated is None or stated.yields_to_times:
-        return timed_hz, f"the times in {clock.heading}"
-    if not _agree(stated.rate_hz, timed_hz):
-        raise DataError(
-            f"{source} is at {stated.rate_hz:g} Hz by {stated.origin}, but at {timed_hz:g} Hz by "
-            f"the times in {clock.heading}. Give the right one with --rate."
-        )
-    return stated.rate_hz, stated.origin
-
-
-def _agree(stated_hz: float, timed_hz: float) -> bool:
-    return math.isclose(stated_hz, timed_hz, rel_tol=_CLOCKS_AGREE)
+    timed = None
+    if clock is not None and clock.head is not None and timebase.looks_like_time(clock.head):
+        _require_whole(source, clock, timebase.first_gap)
+        try:
+            unit = options.time_unit or clock.time_unit
+            rate_hz = timebase.rate_from_times(source, clock.head, unit)
+            timed = Rate(rate_hz, f"the times in {clock.heading}")
+        except DataError:
+            if stated is None:
+                raise
+    rate = settle_rate(source, stated, timed)
+    return rate.rate_hz, rate.origin
 
 
 def _require_whole(source: str, column: Series, find: Callable[[Samples], int | None]) -> None:

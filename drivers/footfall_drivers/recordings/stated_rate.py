@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from footfall_drivers.errors import DataError
 from footfall_drivers.limits import MAX_FILE_RATE_HZ
+from footfall_drivers.recordings.rates import SAME, Rate
 from footfall_drivers.recordings.recording import is_supported_rate
 from footfall_drivers.recordings.timebase import tidy
 from footfall_drivers.tables.cells import SECONDS_PER, split_heading
@@ -22,23 +22,13 @@ _INTERVALS = (
     "ts|interval|increment|deltax|timestep|tsample|sampletime",
 )
 _HERTZ_PER = {"": 1.0, "hz": 1.0, "khz": 1e3, "mhz": 1e6}
-_SAME = 1e-3  # an interval is often kept to four figures
-
-
-@dataclass(frozen=True, slots=True)
-class StatedRate:
-    rate_hz: float
-    origin: str
-    """As in `the variable fs`."""
-    yields_to_times: bool = False
-    """An interval may be rounded, and `freq` may be a filter's corner."""
 
 
 def is_rate_name(name: str) -> bool:
     return _meaning(name, 1.0) is not None
 
 
-def stated_rate(source: str, numbers: Mapping[str, float], noun: str) -> StatedRate | None:
+def stated_rate(source: str, numbers: Mapping[str, float], noun: str) -> Rate | None:
     found: list[tuple[int, bool, str, float]] = []
     for name, value in numbers.items():
         if (meaning := _meaning(name, value)) is not None:
@@ -50,12 +40,12 @@ def stated_rate(source: str, numbers: Mapping[str, float], noun: str) -> StatedR
         return None
     least_doubt, is_interval, name, rate_hz = min(found)
     for doubt, _, rival, rival_hz in found:
-        if doubt == least_doubt and abs(rival_hz - rate_hz) > _SAME * abs(rate_hz):
+        if doubt == least_doubt and abs(rival_hz - rate_hz) > SAME * abs(rate_hz):
             raise DataError(
                 f"{source} states two rates: {rate_hz:g} Hz by {name}, and {rival_hz:g} Hz by "
                 f"{rival}. Give the right one with --rate."
             )
-    return StatedRate(rate_hz, f"the {noun} {name}", is_interval or least_doubt == len(_RATES) - 1)
+    return Rate(rate_hz, f"the {noun} {name}", least_doubt == len(_RATES) - 1, is_interval)
 
 
 def _meaning(name: str, value: float) -> tuple[int, bool, float] | None:

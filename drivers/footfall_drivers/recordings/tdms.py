@@ -12,9 +12,10 @@ from footfall_drivers.errors import DataError, import_extra
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings import timebase
 from footfall_drivers.recordings.libraries import library_errors
+from footfall_drivers.recordings.rates import Rate
 from footfall_drivers.recordings.recording import Account, Recording
-from footfall_drivers.recordings.series import Series, choose_in_order, series_of, settle_rate
-from footfall_drivers.recordings.stated_rate import StatedRate, stated_rate
+from footfall_drivers.recordings.series import Series, choose_in_order, rate_of_columns, series_of
+from footfall_drivers.recordings.stated_rate import stated_rate
 from footfall_drivers.recordings.variables import is_usable
 
 _NO_INTERVAL = (None, 0, 1)  # LabVIEW writes 1 when it was told none
@@ -35,12 +36,12 @@ def open_tdms(path: Path, options: ReadOptions) -> Recording:
             )
         stated = None
         if (interval_s := intervals_s.pop()) not in _NO_INTERVAL:
-            stated = StatedRate(timebase.tidy(1 / interval_s), "the property wf_increment")
+            stated = Rate(timebase.tidy(1 / interval_s), "the property wf_increment")
         elif not options.rate_hz:
             properties = {**file.properties, **file[group].properties, **sensors[0].properties}
             numbers = {n: float(v) for n, v in properties.items() if isinstance(v, Real)}
             stated = stated_rate(source, numbers, "property")
-        rate_hz, rate_from = settle_rate(source, columns, choice, stated, options)
+        rate_hz, rate_from = rate_of_columns(source, columns, choice, stated, options)
         names, lengths = [c.name for c in sensors], {len(channel) for channel in sensors}
         others = [f"{each.name} (another group)" for each in file.groups() if each.name != group]
 

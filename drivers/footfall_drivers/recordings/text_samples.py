@@ -12,6 +12,7 @@ from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings import timebase
 from footfall_drivers.recordings.columns import Column, choose, pick
 from footfall_drivers.recordings.header_rate import rate_by_interval, stated_rate
+from footfall_drivers.recordings.rates import Rate, settle_rate
 from footfall_drivers.recordings.recording import Account, Recording
 from footfall_drivers.recordings.timebase import HEAD_ROWS
 from footfall_drivers.tables.cells import channel_numbers, is_missing, is_number, split_heading
@@ -21,7 +22,6 @@ from footfall_drivers.tables.table import Table
 
 _MOST_COLUMNS = 6 * MAX_CHANNELS  # some instruments give each channel its times and settings
 _ENOUGH_TICKS, _MOST_TIMES = 300, 2_000_000  # to measure the rate by a coarse clock
-_AGREES = 1e-3
 _UNJUDGED_ROWS = HEAD_ROWS // 4  # at a chunk's end, where a late stamp may yet be made up for
 
 
@@ -62,23 +62,23 @@ class _Reader:
         if self._options.rate_hz is not None:
             return self._options.rate_hz, "--rate"
         header = self._source, self._table.preamble_text, self._table.delimiter
-        stated = stated_rate(*header)
+        stated, timed = stated_rate(*header), None
         if (clock := self.choice.clock) is not None:
             column = self._columns[clock]
             times, unit = self._times(clock), self._options.time_unit or column.time_unit
             if stated is None or unit or not timebase.looks_like_time(times):
                 source = f"{self._source}, line {self._table.first_line}"
                 rate_hz = timebase.rate_from_times(source, times, unit, _judged(len(times)))
-                if stated is None or abs(stated[0] / rate_hz - 1) > _AGREES:
-                    if stated is not None:
-                        self.warnings.append(
-                            f"{self._source} states {stated[0]:g} Hz, but its times say "
-                            f"{rate_hz:g}. Rows may be missing; --rate settles it."
-                        )
-                    return rate_hz, f"the times in {column.heading or f'column {clock + 1}'}"
-        if (stated := stated or rate_by_interval(*header)) is None:
-            raise timebase.no_rate(self._source)
-        return stated[0], f"the header's {stated[1]}"
+                timed = Rate(rate_hz, f"the times in {column.heading or f'column {clock + 1}'}")
+        if stated is None and timed is None:
+            stated = rate_by_interval(*header)
+        rate = settle_rate(self._source, stated, timed)
+        if stated is not None and rate is timed:
+            self.warnings.append(
+                f"{self._source} states {stated.rate_hz:g} Hz, but its times say "
+                f"{rate.rate_hz:g}. Rows may be missing; --rate settles it."
+            )
+        return rate.rate_hz, rate.origin
 
     def chunks(self, _frames: int) -> Iterator[Samples]:
         return (

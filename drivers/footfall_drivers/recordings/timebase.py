@@ -99,10 +99,6 @@ def first_gap(times: Samples, start: int = 0, stop: int | None = None) -> int | 
     return first + int((odd >= 0.8 * odd.max()).argmax()) + 1
 
 
-def no_rate(name: str) -> DataError:
-    return DataError(f"{name} does not state its sample rate. Give it in hertz with --rate.")
-
-
 def _usual_drift(promptest: Samples) -> float:
     """From window to window, taken over many so that scatter counts for little."""
     apart = max(len(promptest) // 4, 1)

@@ -18,7 +18,7 @@ from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings.columns import choose
 from footfall_drivers.recordings.libraries import library_errors
 from footfall_drivers.recordings.recording import Account, Recording
-from footfall_drivers.recordings.series import Series, choose_in_order, series_of, settle_rate
+from footfall_drivers.recordings.series import Series, choose_in_order, rate_of_columns, series_of
 from footfall_drivers.recordings.stated_rate import is_rate_name, stated_rate
 from footfall_drivers.recordings.timebase import HEAD_ROWS
 from footfall_drivers.tables.cells import TIME_NAMES, natural_key
@@ -101,7 +101,7 @@ def open_variables(
     settings = _nearest([n for n in variables if n not in long], [name for name, _ in sensors])
     numbers = _numbers(variables, settings)
     stated = None if options.rate_hz else stated_rate(source, numbers, "variable")
-    rate_hz, rate_from = settle_rate(source, columns, choice, stated, options)
+    rate_hz, rate_from = rate_of_columns(source, columns, choice, stated, options)
     runs = [(long[n], [i for _, i in run]) for n, run in groupby(sensors, lambda place: place[0])]
 
     def chunks(count: int) -> Iterator[Samples]:

@@ -45,7 +45,7 @@ def devices(
             raise UsageError("--use changes a site file. Name it with --config.")
         copy = SiteCopy.read(config)
         settings = choose_device(list(find_devices()), use)
-        copy.save(copy.changed({"input": dict.fromkeys(Input.model_fields) | settings}))
+        copy.changed({"input": dict.fromkeys(Input.model_fields) | settings}).save()
         print(f"{config} now uses {settings['device']}. Start or reload the daemon.")
         return
     if not (found := list(find_devices())):

@@ -2,14 +2,16 @@
 
 import hashlib
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from tomlkit.exceptions import TOMLKitError
 
 from footfall.site.loading import site_in
-from footfall.site.toml import read_toml
+from footfall.site.settings import Site
+from footfall.site.toml import Toml, parsed, read_toml
 from footfall.stored.files import PUBLIC, write_atomically
 from footfall_drivers.errors import ConfigError, UsageError
 from footfall_drivers.limits import MAX_SITE_BYTES
@@ -31,10 +33,10 @@ def revision_of(path: Path) -> str:
     return hashlib.sha256(content).hexdigest()[:16] if content else ""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class SiteCopy:
     path: Path
-    toml: str
+    toml: Toml
     revision: str
 
     @classmethod
@@ -42,22 +44,25 @@ class SiteCopy:
         revision = revision_of(path)  # first, so that a change in between is noticed
         return cls(path, read_toml(path), revision)
 
-    def changed(self, changes: Tables) -> str:
+    @cached_property
+    def site(self) -> Site:
+        return site_in(self.toml, self.path)
+
+    def changed(self, changes: Tables) -> Self:
         try:
-            tomllib.loads(toml := edited(self.toml, changes))
+            return replace(self, toml=parsed(edited(self.toml.text, changes), self.path))
         except (TOMLKitError, tomllib.TOMLDecodeError) as error:
             raise ConfigError(
                 f"{self.path} is laid out in a way that cannot be changed safely ({error}). "
                 "Give each table a heading of its own, as footfall init does."
             ) from error
-        return toml
 
-    def save(self, toml: str) -> None:
+    def save(self) -> None:
         """Only a sound site is saved, and only over what was read."""
-        site_in(toml, self.path)
+        _ = self.site
         if revision_of(self.path) != self.revision:
             raise ChangedMeanwhileError(self.path)
-        write_atomically(self.path, self._as_before(toml), PUBLIC)
+        write_atomically(self.path, self._as_before(self.toml.text), PUBLIC)
 
     def _as_before(self, toml: str) -> bytes:
         """A code page is kept, as which one it is cannot be known. All else becomes UTF-8."""

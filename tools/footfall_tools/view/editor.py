@@ -16,12 +16,11 @@ from footfall.service.state_file import is_units
 from footfall.site.loading import (
     MendingError,
     calibration_beside,
-    site_in,
     site_warnings,
     usual_name,
 )
 from footfall.site.settings import Site
-from footfall.site.toml import tables_in
+from footfall.site.toml import parsed
 from footfall.stored.calibration import load_calibration
 from footfall.stored.files import PRIVATE, PUBLIC, write_atomically
 from footfall_drivers.errors import ConfigError, FootfallError, UsageError
@@ -76,7 +75,7 @@ class Editor:
         """What `footfall check` would say of it, and what saving it would cost."""
         try:
             proposal = self._propose(draft)
-            site = self._judged(proposal)
+            site = self._judged(proposal).site
         except MendingError as error:
             return {"errors": error.problems, "warnings": [], "notes": []}
         except FootfallError as error:
@@ -98,13 +97,13 @@ class Editor:
                 raise ChangedMeanwhileError(self._path)
             proposal = self._propose(draft)
             proposal.copy = replace(proposal.copy, revision=revision)
-            site = self._judged(proposal)
-            misfits = self._misfitting_calibrations(site)
-            if site.locate.calibration in misfits:
-                proposal.tables["locate"] = {"calibration": None}
+            edited = self._judged(proposal)
+            misfits = self._misfitting_calibrations(edited.site)
+            if edited.site.locate.calibration in misfits:
+                edited = edited.changed({"locate": {"calibration": None}})
             for path, (content, mode) in proposal.new_files.items():
                 write_atomically(path, content, mode)
-            proposal.copy.save(proposal.copy.changed(proposal.tables))
+            edited.save()
             for path in proposal.needless_files:
                 path.unlink(missing_ok=True)
             if calibration_beside(self._path) in misfits:
@@ -119,9 +118,9 @@ class Editor:
 
     def _read(self) -> tuple[SiteCopy, Site | None]:
         if not revision_of(self._path):
-            return SiteCopy(self._path, OPENING, ""), None
+            return SiteCopy(self._path, parsed(OPENING, self._path), ""), None
         copy = SiteCopy.read(self._path)
-        return copy, site_in(copy.toml, self._path)
+        return copy, copy.site
 
     def _draft_of(self, site: Site | None) -> Draft:
         return Draft(name=usual_name(self._path)) if site is None else draft_of(site)
@@ -164,18 +163,18 @@ class Editor:
             name = _UNITS_PASSWORD.format(self._path.stem) if is_units(self._path) else path.name
             proposal.tables["mqtt"]["password_file"] = name if password else None
 
-    def _judged(self, proposal: _Proposal) -> Site:
-        toml = proposal.copy.changed(proposal.tables)
+    def _judged(self, proposal: _Proposal) -> SiteCopy:
+        edited = proposal.copy.changed(proposal.tables)
         try:
-            site = site_in(toml, self._path)
+            site = edited.site
         except MendingError as error:
-            problems = [_in_the_pages_words(each, toml, self._path) for each in error.problems]
+            problems = [_in_the_pages_words(each, edited.toml.tables) for each in error.problems]
             raise MendingError("The plan", problems) from None
         if "mqtt" in proposal.tables:
             check_host(site.mqtt.host)
         if not os.access(Path(os.path.realpath(self._path)).parent, os.W_OK):
             raise UsageError(f"The folder of {self._path} cannot be written. Start this with sudo.")
-        return site
+        return edited
 
     def _misfitting_calibrations(self, site: Site) -> list[Path]:
         """The daemon would refuse to start with one."""
@@ -209,9 +208,8 @@ def _set_aside(path: Path) -> None:
     path.replace(next(name for name in names if not name.exists()))
 
 
-def _in_the_pages_words(problem: str, toml: str, path: Path) -> str:
+def _in_the_pages_words(problem: str, tables: dict[str, Any]) -> str:
     """It has names and channels, where the file has an order."""
-    tables = tables_in(toml, path)
     if problem.startswith("sensors: ") and len(tables.get("sensors", [])) < MIN_SENSORS:
         return f"Place at least {MIN_SENSORS} sensors."
     if found := re.match(r"(zones|sensors) #(\d+)(\.outline_m|\.position_m)?\.?", problem):
