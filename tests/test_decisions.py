@@ -7,13 +7,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from footfall.detect import electrical, fading, gait, noise, prints
+from footfall.detect import electrical, fading, noise
 from footfall.detect.burst import Burst
-from footfall.detect.gait import Sound
+from footfall.detect.front_end import FrontEnd
 from footfall.detect.health import find_clipping
-from footfall.detect.hearing import Hearing
+from footfall.detect.onset import Onset, Opening
 from footfall.detect.picker import noise_rms, pick, quiet_until
 from footfall.detect.trigger import quorum, rise_db
+from footfall.track.makers import scuff, toe
+from footfall.track.makers.screen import unheard_heel
 from footfall_drivers.block import Block
 from footfall_tools.sim.recording import Conditions
 from footfall_tools.sim.walks import Footfall
@@ -35,14 +37,16 @@ def ring(at_s, decay_s=0.02, hz=500):
 
 def hear(samples):
     block = Block(samples, 0, RATE)
-    hearing = Hearing(block, quorum(samples.shape[1]))
-    return hearing, [onset for onset in hearing.push(samples) if onset.rise_db > 12]
+    front = FrontEnd(block, quorum(samples.shape[1]))
+    return front, [onset for onset in front.push(samples) if onset.rise_db > 12]
 
 
 def sound(t, level_db=40.0, rise=40.0, wave=None):
     """`level_db` is over the noise, for all bands or for each."""
     added = ONES * 10 ** (np.reshape(level_db, (-1, 1)) / 10)
-    return Sound(t, rise, Burst(added, ONES, ONES / 12), hiss(4, 440) if wave is None else wave)
+    return Onset(
+        t, rise, Burst(added, ONES, ONES / 12), hiss(4, 440) if wave is None else wave, RATE
+    )
 
 
 @pytest.fixture(scope="module")
@@ -66,8 +70,8 @@ def test_a_rise_needs_a_quorum_and_any_one_band():
 
 def test_the_trigger_gives_one_onset_for_each_impact_even_in_the_last_ones_ringing():
     waves = ring(0.5, 0.3, hz=25) + ring(0.5) + ring(0.9) / 10
-    hearing, onsets = hear(hiss(len(T), 4) + waves[:, None])
-    assert [hearing.frame_time(o.frame) for o in onsets] == pytest.approx([0.5, 0.9], abs=0.009)
+    front, onsets = hear(hiss(len(T), 4) + waves[:, None])
+    assert [front.frame_time(o.frame) for o in onsets] == pytest.approx([0.5, 0.9], abs=0.009)
 
 
 def test_the_noise_is_learnt_between_steps_and_not_from_a_muted_input():
@@ -83,14 +87,14 @@ def test_picks_follow_the_delays_and_pass_over_a_stray_peak():
     delays_s = np.array([0, 0.001, 0.0025, 0.004])
     samples = hiss(len(T), 4) + np.stack([ring(1 + delay_s) for delay_s in delays_s], 1)
     samples[round(0.985 * RATE), 3] += 25
-    hearing, (onset,) = hear(samples)
+    front, (onset,) = hear(samples)
     picks = pick(
-        hearing.source,
-        hearing.index(onset.frame),
-        np.ones(hearing.source.channels, bool),
+        front.source,
+        front.index(onset.frame),
+        np.ones(front.source.channels, bool),
         crowded=False,
     )
-    assert hearing.time(picks.index) - 1 == pytest.approx(delays_s, abs=4e-4)
+    assert front.time(picks.index) - 1 == pytest.approx(delays_s, abs=4e-4)
 
 
 def test_a_burst_that_is_soon_over_is_still_picked():
@@ -108,10 +112,10 @@ def test_noise_is_judged_by_the_end_of_a_dying_step():
     [(0.015, 0.044, 1), (0.2, 0.044, 0), (0.2, 0.3, 1), (1e6, 0.3, 0)],
 )
 def test_an_impact_fades_in_its_own_time_and_a_tone_never(decay_s, look_s, fades):
-    hearing, (onset,) = hear(hiss(len(T), 4) + ring(1, decay_s)[:, None])
-    burst = Burst.at(hearing.energy, onset.frame, hearing.energy.end)
+    front, (onset,) = hear(hiss(len(T), 4) + ring(1, decay_s)[:, None])
+    burst = Burst.at(front.energy, onset.frame, front.energy.end)
     weights = fading.watched(burst, expected=False, strong=True)
-    fall_db = fading.fall_db(hearing.energy, onset.frame, weights, look_s)
+    fall_db = fading.fall_db(front.energy, onset.frame, weights, look_s)
     assert (fall_db >= fading.needed_fall_db(800, look_s, 30, expected=False)) == fades
 
 
@@ -148,21 +152,21 @@ def test_clipping_on_one_side_is_clipping():
     assert find_clipping(np.array([pulse, np.minimum(pulse, 0.7)])).tolist() == [False, True]
 
 
-def test_likeness_tells_the_place_whatever_the_shoe_or_gain(wave_from):
+def test_coherence_tells_the_place_whatever_the_shoe_or_gain(wave_from):
     heel, gains = wave_from(1, 1.5), np.geomspace(1e-3, 1e3, 9)[:, None]
-    assert prints.likeness(heel * gains, wave_from(1, 1.5, 0.002) * gains, RATE) > 0.9
-    assert prints.likeness(heel, wave_from(1.1, 1.6), RATE) > 0.6
-    assert prints.likeness(heel, wave_from(2.6, 4), RATE) < 0.2
+    assert toe.coherence(heel * gains, wave_from(1, 1.5, 0.002) * gains, RATE) > 0.9
+    assert toe.coherence(heel, wave_from(1.1, 1.6), RATE) > 0.6
+    assert toe.coherence(heel, wave_from(2.6, 4), RATE) < 0.2
 
 
 def test_each_sign_of_a_toe():
     heel = sound(0)
-    assert gait.softness_db(heel, sound(0.1, 39)) == 0
-    assert gait.softness_db(heel, sound(0.1, 28)) == pytest.approx(10)
-    assert gait.masking_db(sound(0.1, rise=30)) == 0
-    assert gait.masking_db(sound(0.1, rise=15)) > gait.masking_db(sound(0.1, 9, rise=15)) > 0
-    assert gait.dullness_db(heel, sound(0.1, [42, 40, 38])) == 0
-    assert gait.dullness_db(heel, sound(0.1, [55, 45, 35])) == pytest.approx(4)
+    assert toe.softness_db(heel, sound(0.1, 39)) == 0
+    assert toe.softness_db(heel, sound(0.1, 28)) == pytest.approx(10)
+    assert toe.masking_db(sound(0.1, rise=30)) == 0
+    assert toe.masking_db(sound(0.1, rise=15)) > toe.masking_db(sound(0.1, 9, rise=15)) > 0
+    assert toe.dullness_db(heel, sound(0.1, [42, 40, 38])) == 0
+    assert toe.dullness_db(heel, sound(0.1, [55, 45, 35])) == pytest.approx(4)
 
 
 @pytest.mark.parametrize(
@@ -179,37 +183,35 @@ def test_each_sign_of_a_toe():
 )
 def test_what_belongs_to_the_same_foot(wave_from, after_s, place, level_db, rise, same):
     heel, follower = sound(0, wave=wave_from(1, 1.5)), sound(after_s, level_db, rise)
-    assert gait.is_same_foot(heel, replace(follower, wave=wave_from(*place)), RATE) == same
+    assert toe.is_same_foot(heel, replace(follower, wave=wave_from(*place))) == same
 
 
 def test_after_a_gap_what_is_softer_than_the_last_heel_may_be_a_toe():
-    unheard = gait.unheard_heel(1.0, ONES, sound(0.5))
+    unheard = unheard_heel(Opening(1.0, ONES), sound(0.5))
     cases = (sound(1.1, 25), sound(1.1, 40), sound(1.3, 25))
-    assert [gait.is_same_foot(unheard, case, RATE) for case in cases] == [True, False, False]
-    assert not gait.is_same_foot(gait.unheard_heel(1.0, ONES, None), cases[0], RATE)
+    assert [toe.is_same_foot(unheard, case) for case in cases] == [True, False, False]
+    assert not toe.is_same_foot(unheard_heel(Opening(1.0, ONES), None), cases[0])
 
 
 def test_a_scuff_lacks_weight_and_a_light_walker_rises_from_the_quiet():
     cases = (sound(0.5, [22, 25, 38], 14), sound(0.5, 25, 25), sound(0.5, 35, 10), sound(2, 22, 14))
-    assert [gait.is_scuff(sound(0), case) for case in cases] == [True, False, False, False]
+    assert [scuff.is_scuff(sound(0), case) for case in cases] == [True, False, False, False]
 
 
 def test_a_brush_of_the_sole_gives_way_to_the_heel():
     brush = sound(0, 20, 18)
     cases = (sound(0.08, 40, 25), sound(0.08, 24, 25), sound(0.5, 40, 25))
-    assert [gait.was_forerunner(brush, case) for case in cases] == [True, False, False]
+    assert [scuff.was_forerunner(brush, case) for case in cases] == [True, False, False]
 
 
 def test_channels_that_the_last_toe_could_drown_are_left_out_if_enough_remain():
     def with_levels(*levels):
         added = np.array([levels] * 3, float)
-        return Sound(0, 40, Burst(added, added, added), None)
+        return Burst(added, added, added)
 
     heel = with_levels(*[1] * 7)
-    assert (
-        gait.clear_of_toe(heel, with_levels(0.1, 0.1, 1, 1, 2, 9, 9)).tolist() == [0, 0] + [1] * 5
-    )
-    assert gait.clear_of_toe(heel, with_levels(0.1, 0.1, 0.1, 1, 2, 9, 9)).all()
+    assert with_levels(0.1, 0.1, 1, 1, 2, 9, 9).clear_of(heel).tolist() == [0, 0] + [1] * 5
+    assert with_levels(0.1, 0.1, 0.1, 1, 2, 9, 9).clear_of(heel).all()
 
 
 @given(st.integers(0, 10_000), st.integers(3, 16), st.integers(1, 150))

@@ -53,8 +53,8 @@ def with_locate(site, **settings):
 
 def rewired(impact, order):
     features = Features(impact.features.values[:, order], impact.features.snr[:, order])
-    mark = replace(impact.mark, spectra=impact.mark.spectra[:, order])
-    return replace(impact, arrivals_s=impact.arrivals_s[order], features=features, mark=mark)
+    mark = replace(impact.fingerprint, spectra=impact.fingerprint.spectra[:, order])
+    return replace(impact, arrivals_s=impact.arrivals_s[order], features=features, fingerprint=mark)
 
 
 def places_of(walk, impacts):
@@ -149,7 +149,9 @@ def test_it_carries_on_when_a_sensor_fails(taught, visitor):
             impact,
             arrivals_s=np.where(working, impact.arrivals_s, np.nan),
             features=Features(values, impact.features.snr),
-            mark=replace(impact.mark, spectra=impact.mark.spectra * working, working=working),
+            fingerprint=replace(
+                impact.fingerprint, spectra=impact.fingerprint.spectra * working, working=working
+            ),
         )
 
     result = compare(visitor[0], located(taught, map(without, visitor[1]), 400))
@@ -166,7 +168,7 @@ def test_it_follows_a_floor_that_changes(four, taught):
 
 
 def test_a_well_worn_path_crowds_nothing_out(days):
-    mark = days[1][0].mark
+    mark = days[1][0].fingerprint
     rare = [one_step(mark, 0.5, np.array([0.4 * n, 4.0]), 0.3) for n in range(8)]
     worn = [one_step(mark, 0.5, np.array([1.0, 0.6 * (n % 5)]), 0.3) for n in range(3000)]
     kept = Steps.joined(rare + worn).thinned(20)
@@ -178,8 +180,8 @@ def test_a_well_worn_path_crowds_nothing_out(days):
 def test_a_print_depends_on_the_place_and_not_the_shoe(four):
     def view(x, y, heel_s):
         (impact,) = heard(four, [Footfall(1, x, y)], replace(FLOOR, heel_s=heel_s))
-        assert np.linalg.norm(impact.mark.spectra, axis=1) == pytest.approx(1, abs=1e-3)
-        return plain_view(impact.mark)
+        assert np.linalg.norm(impact.fingerprint.spectra, axis=1) == pytest.approx(1, abs=1e-3)
+        return plain_view(impact.fingerprint)
 
     here = view(1, 2, 0.0007)
     assert likenesses(here, view(1, 2, 0.0025)) > 0.9
@@ -375,7 +377,7 @@ def stored(four, days):
 
 
 def test_a_stored_map_gives_the_same_even_if_the_sensors_are_listed_anew(four, days, stored):
-    mark, order = days[1][200].mark, [2, 0, 3, 1]
+    mark, order = days[1][200].fingerprint, [2, 0, 3, 1]
     relisted = four.model_copy(update={"sensors": [four.sensors[index] for index in order]})
     marks = mark, replace(mark, spectra=mark.spectra[:, order])
     first, second = (

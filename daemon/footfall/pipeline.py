@@ -17,6 +17,7 @@ from footfall.people.tracker import Tracker
 from footfall.people.zones import Zones
 from footfall.site.home import Home
 from footfall.site.settings import Site
+from footfall.track.makers.screen import Screen
 from footfall_drivers.block import Block
 from footfall_drivers.limits import MIN_SENSORS
 
@@ -31,14 +32,14 @@ class Pipeline:
         self.tracker = Tracker(site)
         self._zones = Zones(site)
         self._locator = locator or Locator(site)
-        self._detector = _detector_for(site)
+        self._screen = Screen(_detector_for(site))
         self._rate_hz: float | None = None
         self._samples = self._gaps = 0
 
     def configure(self, site: Site, locator: Locator) -> None:
         """Adopt new settings, keeping the people, and what was learnt where it still holds."""
         if _hearing(site) != _hearing(self.site):
-            self._detector = _detector_for(site)
+            self._screen = Screen(_detector_for(site))
         locator.inherit(self._locator)
         self.site, self._locator, self._zones = site, locator, Zones(site)
         self.tracker.configure(site)
@@ -53,7 +54,7 @@ class Pipeline:
 
     @property
     def is_deciding(self) -> bool:
-        return self._detector.is_deciding
+        return self._screen.detector.is_deciding
 
     def process(self, block: Block) -> list[Message]:
         messages: list[Message] = []
@@ -62,7 +63,7 @@ class Pipeline:
         self._rate_hz = block.rate_hz
         self._gaps += block.gap_before
         before = self._samples - block.first_index
-        for item in self._detector.push(select_channels(block, self.site.channels)):
+        for item in self._screen.push(select_channels(block, self.site.channels)):
             if isinstance(item, Impact):
                 messages += self.interpret(item)
             elif isinstance(item, Second):
@@ -72,20 +73,20 @@ class Pipeline:
         return messages
 
     def flush(self) -> list[Message]:
-        impacts = [item for item in self._detector.flush() if isinstance(item, Impact)]
+        impacts = [item for item in self._screen.detector.flush() if isinstance(item, Impact)]
         messages = [message for impact in impacts for message in self.interpret(impact)]
         return [*messages, *self._ended_walks(unfinished=True)]
 
     def interpret(self, impact: Impact) -> list[Message]:
         impact = impact.without_delays(self.site.delays_s)
-        if self._detector.health.usable.sum() < MIN_SENSORS:
+        if self._screen.detector.health.usable.sum() < MIN_SENSORS:
             return [as_event(impact, "too_few_sensors")]
         step = self._locator.locate(impact)
         if not isinstance(step, Step):
             return [step]
         if self._fits_maps and self.guide:
             self.guide.mapper.fit_if_due(self.guide.plan)
-        track_id, tracks = self.tracker.add(step, impact.tread)
+        track_id, tracks = self.tracker.add(step, impact.tread, impact.hints)
         zones = self._zones.update(self.tracker.people, step.t)
         return [replace(step, track=track_id), *tracks, *zones, *self._ended_walks()]
 
@@ -113,7 +114,7 @@ class Pipeline:
         return [walk for bout in bouts for walk in measure(bout, self.guide)]
 
     def _status(self, t: float) -> Status:
-        health = self._detector.health
+        health = self._screen.detector.health
         sensors = [
             {"channel": channel, "health": state}
             for channel, state in zip(self.site.channels, health.states, strict=True)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from footfall.detect.hearing import LEAD_S
+from footfall.detect.front_end import LEAD_S
 from footfall.detect.rejection import EXPLANATIONS, Reason, Rejected
 from footfall.detect.waiting import Verdict
 

@@ -13,6 +13,7 @@ from footfall.messages import Message
 from footfall.pipeline import Pipeline, select_channels
 from footfall.site.home import Home
 from footfall.site.settings import Site
+from footfall.track.makers.screen import Screen
 from footfall_drivers.block import Block
 
 
@@ -60,8 +61,8 @@ def verdicts_in(
     with_features: bool = False,
     rooms: Indices | None = None,
 ) -> Iterator[Verdict]:
-    detector = Detector(len(channels), with_features=with_features, rooms=rooms)
+    screen = Screen(Detector(len(channels), with_features=with_features, rooms=rooms))
     for block in blocks:
-        items = detector.push(select_channels(block, channels))
+        items = screen.push(select_channels(block, channels))
         yield from (item for item in items if not isinstance(item, Second))
-    yield from detector.flush()
+    yield from screen.detector.flush()

@@ -2,14 +2,22 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from footfall.arrays import Flags, Floats, Indices
 from footfall.detect.features import IS_TIME, Features, Window, measure
-from footfall.detect.prints import Print
-from footfall.detect.tread import Tread
+from footfall.detect.fingerprint import Fingerprint
+
+
+class Tread(NamedTuple):
+    """How heavy and how hard an impact was."""
+
+    weight_db: float
+    """In the lowest band, which a soft sole changes least. Only one site's can be compared."""
+    tone_db: float
+    """The highest band over the lowest."""
 
 
 @dataclass(frozen=True)
@@ -20,12 +28,14 @@ class Impact:
     features: Features | None = None
     rate_hz: float | None = None
     """Of the samples that it was found in, if it was."""
-    mark: Print | None = None
+    fingerprint: Fingerprint | None = None
     window: Window | None = None
     """In place of `features`, until it is `measured`."""
     earshot: Flags | None = None
     """The sensors of the rooms that it reached, if it did not reach all."""
     tread: Tread | None = None
+    hints: frozenset[str] = frozenset()
+    """The makers that its sound alone suggests, as `track` named them."""
 
     @cached_property
     def t(self) -> float:

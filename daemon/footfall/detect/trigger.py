@@ -20,7 +20,9 @@ _BEGUN_SHARE = 0.5  # of the peak's decibels
 
 
 @dataclass(frozen=True, slots=True)
-class Onset:
+class Peak:
+    """Of the rise in energy. Each is an onset."""
+
     frame: int
     """The first in which enough sensors hear it."""
     rise_db: float
@@ -59,14 +61,14 @@ class Trigger:
         end = self._rises.end
         return bool(self._rises.span(end - self._apart, end).max() >= LEAST_RISE_DB)
 
-    def update(self) -> list[Onset]:
+    def update(self) -> list[Peak]:
         """The onsets among the frames that have become complete."""
         first, stop = self._rises.end, self._energy.end
         if stop > first:
             self._rises.append(self._measure(first, stop))
         return self._peaks(stop - self._apart)
 
-    def flush(self) -> list[Onset]:
+    def flush(self) -> list[Peak]:
         self._rises.append(np.zeros(self._apart))
         return self._peaks(self._rises.end - self._apart)
 
@@ -80,7 +82,7 @@ class Trigger:
             before[..., : self._settled - first] *= _UNSETTLED[: len(before), None, None]
         return rise_db(now, before, self._agreeing)
 
-    def _peaks(self, stop: int) -> list[Onset]:
+    def _peaks(self, stop: int) -> list[Peak]:
         first, apart = self._judged, self._apart
         if stop <= first:
             return []
@@ -93,5 +95,5 @@ class Trigger:
         for start in np.flatnonzero(rises[apart:-apart] == highest).tolist():
             climb = rises[start : start + apart + 1]
             begun = int((climb >= _BEGUN_SHARE * climb[-1]).argmax())
-            onsets.append(Onset(first - apart + start + begun, float(climb[-1])))
+            onsets.append(Peak(first - apart + start + begun, float(climb[-1])))
         return onsets

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from footfall.detect.energy import Energy
 from footfall.detect.fading import LOOKS_S, fall_db, needed_fall_db, watched
-from footfall.detect.gait import STRIDE_S, Sound
 from footfall.detect.impact import Impact
 from footfall.detect.noise import OVER_NOISE_DB, SURE_RISE_DB
+from footfall.detect.onset import Onset
 from footfall.detect.rejection import Reason, Rejected
 
 Verdict = Impact | Rejected
+STRIDE_S = 1.5  # the longest that a walk waits for its next step
 _FAINT_FADES_BY_S = 0.1  # given longer, any swell of the noise falls again
 _VOUCHES_FROM_S = 0.2  # a machine's dips do not last until then
 
@@ -18,19 +19,19 @@ _VOUCHES_FROM_S = 0.2  # a machine's dips do not last until then
 @dataclass(slots=True, eq=False)
 class _Awaited:
     impact: Impact
-    sound: Sound
+    onset: Onset
     frame: int
     looks: int = 0
     verdict: Verdict | None = None
 
     @property
     def is_strong(self) -> bool:
-        sound = self.sound
-        return sound.rise_db >= SURE_RISE_DB or sound.burst.over_noise_db >= OVER_NOISE_DB
+        onset = self.onset
+        return onset.rise_db >= SURE_RISE_DB or onset.burst.over_noise_db >= OVER_NOISE_DB
 
     def reject(self, reason: Reason) -> None:
         """Unless it has been let through."""
-        self.verdict = self.verdict or self.sound.rejected(reason)
+        self.verdict = self.verdict or self.onset.rejected(reason)
 
 
 class Waiting:
@@ -47,22 +48,22 @@ class Waiting:
     def is_holding(self) -> bool:
         return bool(self._queue)
 
-    def holds(self, sound: Sound) -> bool:
-        return any(item.sound is sound and item.verdict is None for item in self._watched)
+    def holds(self, onset: Onset) -> bool:
+        return any(item.onset is onset and item.verdict is None for item in self._watched)
 
     def expects_step(self, frame: int) -> bool:
         """Whether a strong impact has died away within a stride before this frame."""
         return frame < self._expected_until
 
-    def watch(self, impact: Impact, sound: Sound, frame: int) -> None:
-        self._watched.append(_Awaited(impact, sound, frame))
+    def watch(self, impact: Impact, onset: Onset, frame: int) -> None:
+        self._watched.append(_Awaited(impact, onset, frame))
         self._queue.append(self._watched[-1])
 
-    def pass_on(self, rejected: Rejected) -> None:
-        self._queue.append(rejected)
+    def reject(self, onset: Onset, reason: Reason) -> None:
+        self._queue.append(onset.rejected(reason))
 
-    def withdraw(self, sound: Sound, reason: Reason) -> None:
-        item = next(item for item in self._watched if item.sound is sound)
+    def withdraw(self, onset: Onset, reason: Reason) -> None:
+        item = next(item for item in self._watched if item.onset is onset)
         item.reject(reason)
         self._watched.remove(item)
 
@@ -111,7 +112,7 @@ class Waiting:
         return item.is_strong or expected or LOOKS_S[item.looks] < _FAINT_FADES_BY_S
 
     def _has_faded(self, item: _Awaited, look_s: float, *, expected: bool) -> bool:
-        weights = watched(item.sound.burst, expected=expected, strong=item.is_strong)
+        weights = watched(item.onset.burst, expected=expected, strong=item.is_strong)
         bandwidth_hz = float(self._energy.bandwidths_hz @ weights.sum(1))
-        needed_db = needed_fall_db(bandwidth_hz, look_s, item.sound.rise_db, expected=expected)
+        needed_db = needed_fall_db(bandwidth_hz, look_s, item.onset.rise_db, expected=expected)
         return fall_db(self._energy, item.frame, weights, look_s) >= needed_db

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from footfall.arrays import Floats
+from footfall.detect.fingerprint import Fingerprint
 from footfall.detect.impact import Impact
-from footfall.detect.prints import Print
 from footfall.locate.decks import Deck, Decks
 from footfall.locate.doubt import rate_radius_m, scale_doubt
 from footfall.locate.evenness import Evenness
@@ -77,7 +77,7 @@ class Guide:
 
     def answer(self, impact: Impact, match: Match | None = None) -> Answer | Sighting | str:
         """Only a sighting if the step has nothing to teach; or the reason that there is none."""
-        mark, atlas = impact.mark, self.mapper.atlas
+        mark, atlas = impact.fingerprint, self.mapper.atlas
         if mark and self._machines.made(impact.t, mark):
             return "machine"
         if mark and match and (familiar := self._recognize(mark, match)):
@@ -108,19 +108,21 @@ class Guide:
         fused = answer.fused
         self._evenness.add(impact.t, tuple(fused.position_m.tolist()))
         answer.deck.fit.learn(answer.solution)
-        if self.learns and impact.mark:
+        if self.learns and impact.fingerprint:
             found = answer.is_mapped
-            self.mapper.add(impact.t, impact.mark, fused.position_m, fused.radius_m, found=found)
+            self.mapper.add(
+                impact.t, impact.fingerprint, fused.position_m, fused.radius_m, found=found
+            )
 
     def teach(self, stamps: list[Impact], place_m: Floats) -> None:
         """Someone says that they were made there. That is refused if it cannot be so."""
         heard = []
         for stamp in stamps:
-            if stamp.mark and (deck := self._decks.carrying(stamp)) is not None:
+            if stamp.fingerprint and (deck := self._decks.carrying(stamp)) is not None:
                 solution = deck.solve(stamp)
                 radius_m = self._radius_m(deck, solution, stamp.rate_hz)
                 if isfinite(radius_m + solution.position_m.sum()):
-                    heard.append(one_step(stamp.mark, inf, solution.position_m, radius_m))
+                    heard.append(one_step(stamp.fingerprint, inf, solution.position_m, radius_m))
         if not heard:
             raise UsageError("The stamps were too faint to learn from. Stamp harder, in shoes.")
         steps = Steps.joined(heard)
@@ -154,7 +156,7 @@ class Guide:
             "scale": scale,
         }
 
-    def _recognize(self, mark: Print, match: Match) -> Sighting | None:
+    def _recognize(self, mark: Fingerprint, match: Match) -> Sighting | None:
         """A full map needs no fit for a step that it knows well, which also proves the wiring."""
         atlas = self.mapper.atlas
         if atlas is None or not atlas.is_full or self._is_doubtful:
@@ -164,7 +166,7 @@ class Guide:
             self.mapper.note(found=True)
         return found
 
-    def _watch(self, deck: Deck, solution: Solution, stranger: Print | None) -> None:
+    def _watch(self, deck: Deck, solution: Solution, stranger: Fingerprint | None) -> None:
         doubted = deck.watch.is_doubtful
         deck.watch.add(solution.evidence, stranger, deck.fit.floor, self.mapper.atlas)
         if deck.watch.is_doubtful and not doubted:

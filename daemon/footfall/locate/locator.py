@@ -1,12 +1,11 @@
 """Turns an impact into a step, or into an event that says why not."""
 
-from math import dist, hypot
+from math import hypot
 
 import numpy as np
 import shapely
 
 from footfall.arrays import Floats, Point
-from footfall.detect.gait import TOE_S
 from footfall.detect.impact import Impact
 from footfall.locate.doubt import rate_radius_m
 from footfall.locate.evenness import Evenness
@@ -18,10 +17,11 @@ from footfall.site.geometry import grid_in, nearest_inside
 from footfall.site.home import Home
 from footfall.site.settings import Site
 from footfall.stored.calibration import Calibration, calibration_of
+from footfall.track.makers.maker import Maker
+from footfall.track.makers.toe import is_toe_by_place
 from footfall_drivers.limits import MIN_SENSORS
 
 _HYPERBOLIC_POINTS = 4000
-_TOE_M = 0.45  # a foot's length and the error; a runner's next heel is further
 _LEAST_RADIUS_M = 0.02  # a heel is that wide
 _FINE_RATE_HZ = 2000.0  # below it, the band of a hard heel is cut
 
@@ -90,10 +90,9 @@ class Locator:
             return as_event(impact, "ignored")
         if self._is_toe(impact.t, (x, y)):
             return as_event(impact, "toe")
-        tread = impact.tread
         if self.guide is None:
             self._evenness.add(impact.t, (x, y))
-        elif isinstance(answer, Answer) and not (tread and (tread.patters or tread.is_tap)):
+        elif isinstance(answer, Answer) and not impact.hints:
             self.guide.learn(impact, answer)
         step = Step(
             t=round(impact.t, 7),
@@ -105,7 +104,7 @@ class Locator:
             hamming=match.hamming,
             arrivals=_listed(impact),
         )
-        self._last_heel = None if tread and tread.is_tap else step
+        self._last_heel = None if Maker.STICK in impact.hints else step
         return step
 
     def _by_arrivals(self, impact: Impact, match: Match) -> tuple[Floats, float]:
@@ -119,4 +118,4 @@ class Locator:
     def _is_toe(self, t: float, position_m: Point) -> bool:
         """The detector knows no positions, and can take a toe for another walker's heel."""
         heel = self._last_heel
-        return bool(heel and 0 < t - heel.t < TOE_S and dist(position_m, (heel.x, heel.y)) < _TOE_M)
+        return bool(heel and is_toe_by_place(t - heel.t, (heel.x, heel.y), position_m))

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from footfall.arrays import Floats, Indices
-from footfall.detect.prints import Print
+from footfall.detect.fingerprint import Fingerprint
 from footfall.locate.evidence import IS_TIME, TRUST, Evidence, centred
 from footfall.locate.floor import Floor
 from footfall.locate.regression import line_sums, misfit
@@ -66,7 +66,7 @@ class WiringWatch:
         self._rivals = rivals(self._channels)
         self._grid_m = grid_in(room.buffer(_BEYOND_WALLS * room.area**0.5), _GRID_POINTS)
         self._evidence: list[Evidence] = []
-        self._strangers: list[Print] = []
+        self._strangers: list[Fingerprint] = []
         self._verdicts: deque[str | None] = deque(maxlen=_VERDICTS_TO_ALARM)
         self.cause: str | None = None
         """Why the steps do not fit, while they do not."""
@@ -76,7 +76,7 @@ class WiringWatch:
         return bool(self._verdicts and self._verdicts[-1])
 
     def add(
-        self, evidence: Evidence, stranger: Print | None, floor: Floor, atlas: Atlas | None
+        self, evidence: Evidence, stranger: Fingerprint | None, floor: Floor, atlas: Atlas | None
     ) -> None:
         """`stranger` is the step's print, if the map should have known it and did not."""
         self._evidence.append(evidence)

@@ -7,7 +7,7 @@ from math import dist, hypot
 import numpy as np
 
 from footfall.arrays import Complexes, Flags, Floats, Indices
-from footfall.detect.prints import Print
+from footfall.detect.fingerprint import Fingerprint
 from footfall.map.gait import as_complex
 from footfall.map.likeness import APART_M, NEIGHBOURS, Lens, kriging, likenesses, most_alike
 from footfall.map.memory import MOST_STEPS, Steps
@@ -79,18 +79,18 @@ class Atlas:
         """So much rougher than the fused fit that it has little say."""
         return self.usual_radius_m > _FOLDED_RADII * self._fused_radius_m
 
-    def find(self, mark: Print, fused_m: Floats, fused_radius_m: float) -> Sighting | None:
+    def find(self, mark: Fingerprint, fused_m: Floats, fused_radius_m: float) -> Sighting | None:
         """None where the map has nothing alike."""
         reach_m = max(_LEAST_SOUGHT_M, _SOUGHT_RADII * fused_radius_m)
         return self._interpolate(mark, fused_m, reach_m, _ALIKE)
 
-    def recognize(self, mark: Print, roughly_m: Floats) -> Sighting | None:
+    def recognize(self, mark: Fingerprint, roughly_m: Floats) -> Sighting | None:
         """None unless it has been there, and places it better than the fused fit would."""
         found = self._interpolate(mark, roughly_m, _LEAST_SOUGHT_M, _WELL_KNOWN)
         return found if found and found.radius_m < self._fused_radius_m else None
 
     def _interpolate(
-        self, mark: Print, centre_m: Floats, reach_m: float, least_alike: float
+        self, mark: Fingerprint, centre_m: Floats, reach_m: float, least_alike: float
     ) -> Sighting | None:
         if (seen := self.view(mark.working)) is None:
             return None
@@ -111,7 +111,7 @@ class Atlas:
         """Whether steps that the fit placed about there are in the map."""
         return bool((np.square(self.steps.fused_m - fused_m) @ np.ones(2) < _NEAR_M**2).sum() > 1)
 
-    def familiarity(self, marks: list[Print], order: Indices) -> float:
+    def familiarity(self, marks: list[Fingerprint], order: Indices) -> float:
         """The mean likeness of their best matches, were the sensors in that order."""
         if (seen := self.view(marks[-1].working)) is None:
             return 0.0

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from footfall.arrays import Complexes, Flags, Floats, Indices
-from footfall.detect.prints import Print
+from footfall.detect.fingerprint import Fingerprint
 
 NEIGHBOURS = 10
 APART_M = 1.1  # rooms are symmetric, so a look-alike further off than this is a mirror image
@@ -38,7 +38,7 @@ class Lens:
         return _weighted(_unit(spectra[..., self.channels].swapaxes(0, 1) @ self.matrices), clarity)
 
 
-def plain_view(mark: Print) -> Complexes:
+def plain_view(mark: Fingerprint) -> Complexes:
     """Of one print, with no whitening."""
     return _weighted(mark.spectra[:, None], mark.clarity[None])
 

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from footfall.arrays import Complexes
-from footfall.detect.prints import Print
+from footfall.detect.fingerprint import Fingerprint
 from footfall.map.likeness import likenesses, plain_view
 
 # A thump in a machine's own noise is only so alike. Fewer sensors make all prints more alike.
@@ -22,7 +22,7 @@ class Machines:
         self._recent: deque[tuple[float, Complexes]] = deque(maxlen=_RECENT)
         self._known: deque[Complexes] = deque(maxlen=_MOST_MACHINES)
 
-    def made(self, t: float, mark: Print) -> bool:
+    def made(self, t: float, mark: Fingerprint) -> bool:
         """Take note of an impact, and say whether a machine made it."""
         view = plain_view(mark)
         while self._recent and t - self._recent[0][0] > _KNOWN_WITHIN_S:

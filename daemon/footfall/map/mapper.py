@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.detect.prints import Print
+from footfall.detect.fingerprint import Fingerprint
 from footfall.map.atlas import Atlas
 from footfall.map.change import still_true
 from footfall.map.memory import MOST_STEPS, Steps
@@ -23,7 +23,7 @@ _NOWHERE = np.full((1, 2), np.nan)
 Job = Callable[[], Atlas | None]
 
 
-def one_step(mark: Print, since_s: float, fused_m: Floats, radius_m: float) -> Steps:
+def one_step(mark: Fingerprint, since_s: float, fused_m: Floats, radius_m: float) -> Steps:
     heard = mark.spectra[None], mark.clarity[None], mark.working[None]
     return Steps(
         *heard, np.array([since_s]), fused_m[None], np.array([radius_m]), _NOWHERE, _NOWHERE
@@ -84,7 +84,9 @@ class Mapper:
         self._count, self._last_t = sum(map(len, self._fresh)), -np.inf
         self._changed_spots_m.append(place_m)
 
-    def add(self, t: float, mark: Print, fused_m: Floats, radius_m: float, *, found: bool) -> None:
+    def add(
+        self, t: float, mark: Fingerprint, fused_m: Floats, radius_m: float, *, found: bool
+    ) -> None:
         if self._count >= 2 * MOST_STEPS:
             return  # nobody is taking the jobs
         self._fresh.append(one_step(mark, t - self._last_t, fused_m, radius_m))

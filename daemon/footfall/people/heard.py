@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp
-from statistics import median
 
-from footfall.detect.gait import sounds_like_tap
-from footfall.detect.tread import Tread
+from footfall.detect.impact import Tread
 from footfall.messages import Step
 from footfall.people.motion import disc
+from footfall.track.makers.stick import taps_among
 
 _DOORWAY_M = 0.45  # the first step inside falls up to a stride from the threshold
 _BY_DOOR = 0.15  # a nearness of two deviations
@@ -66,15 +65,8 @@ class Heard:
 def feet_among(sounds: Sequence[Heard]) -> list[Heard]:
     """Of one walker's. The detector had no heel to compare a walk's first tap with."""
     feet = [sound for sound in sounds if not sound.is_no_foot]
-    if not (treads := [foot.tread for foot in feet if foot.tread is not None]):
-        return feet
-    weight_db, tone_db = median(t.weight_db for t in treads), median(t.tone_db for t in treads)
-    return [
-        foot
-        for foot in feet
-        if foot.tread is None
-        or not sounds_like_tap(weight_db - foot.tread.weight_db, foot.tread.tone_db - tone_db)
-    ]
+    taps = taps_among([foot.tread for foot in feet])
+    return [foot for foot, is_tap in zip(feet, taps, strict=True) if not is_tap]
 
 
 def _alike(value: float, usual: float | None, spread: float, least: float) -> float:

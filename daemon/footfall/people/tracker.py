@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from footfall.detect.tread import Tread
+from footfall.detect.impact import Tread
 from footfall.messages import Step, Track
 from footfall.people.bouts import Bouts
 from footfall.people.doors import Doors
@@ -17,13 +17,13 @@ from footfall.people.walker import Walker
 from footfall.site.geometry import nearest_inside
 from footfall.site.home import Home
 from footfall.site.settings import Site
+from footfall.track.makers import paw, stick
+from footfall.track.makers.maker import Maker
 
 # A radius of 90% is 2.15 deviations, and a step shares half of that error with the one before.
 _ERROR_PER_RADIUS, _MOST_ERROR_M = 0.3, 0.5
 _SAME_PERSON_M = 2.0  # a step on, and the error
 _LULL_S = 1.0  # in which any walker would have been heard
-_PAW_DB, _PAW_S = 14.0, 0.42  # lighter than the last people, and quicker than a walk
-_SCRAPE_DB = 15.0  # a tap that is lighter still is more often a chair, as someone sits down
 
 
 class Tracker:
@@ -35,7 +35,7 @@ class Tracker:
         self._ids: dict[int, int] = {}
         self._steps, self._last_t, self._busy_from_t, self._by_door_t = 0, -inf, 0.0, inf
         self._usual_db: float | None = None
-        self._last_db = -inf
+        self._last_tread: Tread | None = None
         self.configure(site)
 
     def configure(self, site: Site) -> None:
@@ -48,10 +48,12 @@ class Tracker:
     def people(self) -> list[Person]:
         return list(self._people.values())
 
-    def add(self, step: Step, tread: Tread | None = None) -> tuple[int, list[Track]]:
+    def add(
+        self, step: Step, tread: Tread | None, hints: frozenset[str]
+    ) -> tuple[int, list[Track]]:
         """The id of the step's track, and what that changes."""
         changes = self.advance(step.t)
-        self._stories.hear(self._heard(step, tread))
+        self._stories.hear(self._heard(step, tread, hints))
         makers = (story.maker for story in self._stories.all if story.maker is not None)
         known = self._ids.get(key := next(makers, self._steps))  # this step may be their last
         changes += self._believe(step.t, self._stories.all[0].maker)
@@ -85,24 +87,18 @@ class Tracker:
         holds_s = (hold_s for name, hold_s in self._holds_s.items() if name in person.zones)
         return next(holds_s, self._site.people.hold_s)
 
-    def _is_paw(self, t: float, tread: Tread | None) -> bool:
-        """Quicker than feet, and far lighter than the last people, if any have been heard."""
-        if tread is None or not self._site.people.ignore_pets:
+    def _is_no_foot(self, t: float, tread: Tread | None, hints: frozenset[str]) -> bool:
+        if tread is None:
             return False
-        if self._usual_db is None:
-            return tread.patters
-        lighter_db = self._usual_db - tread.weight_db
-        if tread.patters:
-            return lighter_db > _PAW_DB / 2
-        return lighter_db > _PAW_DB and t - self._last_t < _PAW_S
+        lighter_db = None if self._usual_db is None else self._usual_db - tread.weight_db
+        is_paw = paw.is_paw(lighter_db, t - self._last_t, pattered=Maker.PAW in hints)
+        is_stick = Maker.STICK in hints and stick.bears_weight(tread, self._last_tread)
+        return is_stick or (is_paw and self._site.people.ignore_pets)
 
-    def _is_stick(self, tread: Tread | None) -> bool:
-        return tread is not None and tread.is_tap and self._last_db - tread.weight_db < _SCRAPE_DB
-
-    def _heard(self, step: Step, tread: Tread | None) -> Heard:
+    def _heard(self, step: Step, tread: Tread | None, hints: frozenset[str]) -> Heard:
         place_m = complex(step.x, step.y)
-        is_no_foot = self._is_paw(step.t, tread) or self._is_stick(tread)
-        self._last_db = tread.weight_db if tread else -inf
+        is_no_foot = self._is_no_foot(step.t, tread, hints)
+        self._last_tread = tread
         if step.t - self._last_t > _LULL_S:
             self._busy_from_t, self._by_door_t = step.t, inf
         self._steps, self._last_t = self._steps + 1, step.t

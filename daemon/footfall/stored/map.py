@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from footfall.arrays import Floats, Indices
-from footfall.detect.prints import FREQUENCIES_HZ
+from footfall.detect.fingerprint import FREQUENCIES_HZ
 from footfall.map.atlas import FEWEST_STEPS, Atlas
 from footfall.map.memory import Steps
 from footfall.site.settings import Site

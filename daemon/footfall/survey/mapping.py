@@ -20,26 +20,28 @@ _KNOWN_RADIUS_M = 0.5  # for a known step that the fit turned down, as it does r
 
 
 def can_map(impacts: list[Impact]) -> bool:
-    return sum(impact.mark is not None for impact in impacts) >= FEWEST_TO_MAP
+    return sum(impact.fingerprint is not None for impact in impacts) >= FEWEST_TO_MAP
 
 
 def map_from(guide: Guide, impacts: list[Impact], known_m: Floats) -> Atlas | None:
     """`known_m` is NaN where the place is not known."""
     for impact in impacts[:_WARM_UP]:
-        if isinstance(answer := guide.answer(replace(impact, mark=None)), Answer):
-            guide.learn(replace(impact, mark=None), answer)
+        if isinstance(answer := guide.answer(replace(impact, fingerprint=None)), Answer):
+            guide.learn(replace(impact, fingerprint=None), answer)
     steps, last_t, misfitting = [], -np.inf, []
     for impact, place_m in zip(impacts, known_m, strict=True):
         answer, is_known = guide.answer(impact), np.isfinite(place_m).all()
         if guide.misfit:
             misfitting.append(guide.misfit)
-        if impact.mark is None or (not is_known and (isinstance(answer, str) or guide.misfit)):
+        if impact.fingerprint is None or (
+            not is_known and (isinstance(answer, str) or guide.misfit)
+        ):
             continue
         if not isinstance(answer, Answer):
             fused = (place_m, _KNOWN_RADIUS_M)
         else:
             fused = (answer.fused.position_m, answer.fused.radius_m)
-        step = one_step(impact.mark, impact.t - last_t, *fused)
+        step = one_step(impact.fingerprint, impact.t - last_t, *fused)
         steps.append(replace(step, known_m=place_m[None]))
         last_t = impact.t
     if len(misfitting) > len(impacts) / 2 and np.isnan(known_m[:, 0]).mean() > 1 / 2:

@@ -15,6 +15,7 @@ from footfall.pipeline import select_channels
 from footfall.site.home import Home
 from footfall.site.settings import Site
 from footfall.survey.survey import Survey
+from footfall.track.makers.screen import Screen
 from footfall_drivers.block import Block
 from footfall_drivers.limits import MIN_SENSORS
 
@@ -47,8 +48,8 @@ class Series:
         self._site, self._for_tapping = site, for_tapping
         self.wanted = KNOCKS if for_tapping else STAMPS
         agreeing, rooms = (1, None) if for_tapping else (None, Home(site).sensor_rooms)
-        self._detector = Detector(
-            len(site.sensors), with_features=True, agreeing=agreeing, rooms=rooms
+        self._screen = Screen(
+            Detector(len(site.sensors), with_features=True, agreeing=agreeing, rooms=rooms)
         )
         self._knocks: list[_Knock] = []
         self._turned_down: Counter[Reason] = Counter()
@@ -58,9 +59,9 @@ class Series:
     def hear(self, block: Block | None) -> list[Verdict]:
         """None is the end of the input."""
         if block is None:
-            items: list[Verdict | Second] = [*self._detector.flush()]
+            items: list[Verdict | Second] = [*self._screen.detector.flush()]
         else:
-            items = [*self._detector.push(select_channels(block, self._site.channels))]
+            items = [*self._screen.push(select_channels(block, self._site.channels))]
         return [
             item.measured().without_delays(self._site.delays_s)
             if isinstance(item, Impact)

@@ -10,6 +10,7 @@ from footfall.detect.impact import Impact
 from footfall.detect.rejection import Reason, Rejected
 from footfall.detect.waiting import Verdict
 from footfall.pipeline import select_channels
+from footfall.track.makers.screen import Screen
 from footfall_drivers.block import Block
 
 _ON_TIME_S = 0.0045  # onsets are known to a frame; a walker drifts further within a few steps
@@ -46,11 +47,11 @@ class Clockwork:
 class ClockworkWatch:
     def __init__(self, channels: list[int]) -> None:
         self._channels, self._verdicts = channels, list[Verdict]()
-        self._detector = Detector(len(channels), agreeing=1)  # a glitch may be on one channel
+        self._screen = Screen(Detector(len(channels), agreeing=1))  # a glitch may be on one channel
         self._last: Block | None = None
 
     def overhear(self, block: Block) -> Block:
-        items = self._detector.push(select_channels(block, self._channels))
+        items = self._screen.push(select_channels(block, self._channels))
         self._verdicts += [item for item in items if not isinstance(item, Second)]
         self._last = block
         return block

@@ -1,18 +1,18 @@
-"""One unbroken stretch of samples, as the decisions about its onsets need to see it."""
+"""The bands, energy and trigger of one unbroken segment, and windows around its onsets."""
 
 import numpy as np
 
 from footfall.arrays import Floats
 from footfall.detect.conditioning import LOW, Conditioner
 from footfall.detect.energy import Energy
-from footfall.detect.trigger import Onset, Trigger
+from footfall.detect.trigger import Peak, Trigger
 from footfall_drivers.block import Block
 
 LEAD_S = 0.024  # of quiet, which must come before the first impact
 _MADE_UP_S = 0.2  # longer than any window that looks back from an onset, bar `low_band`'s
 
 
-class Hearing:
+class FrontEnd:
     """Its first moments are mirrored back and forth to make a past, so it is ready at once."""
 
     def __init__(self, first: Block, agreeing: int) -> None:
@@ -27,7 +27,7 @@ class Hearing:
         self._first_index = first.first_index
         self._opening: list[Floats] | None = []
 
-    def push(self, samples: Floats) -> list[Onset]:
+    def push(self, samples: Floats) -> list[Peak]:
         if self._opening is not None:
             self._opening.append(samples)
             samples, lead = np.concatenate(self._opening), self._input_count(LEAD_S)

@@ -1,0 +1,185 @@
+"""Finds the onsets of an unbroken segment of input, and examines each that it is asked to."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from footfall.arrays import Flags, Floats
+from footfall.detect import electrical, fading, noise
+from footfall.detect.burst import Burst
+from footfall.detect.earshot import in_earshot
+from footfall.detect.features import take_window
+from footfall.detect.fingerprint import take_fingerprint
+from footfall.detect.front_end import LEAD_S, FrontEnd
+from footfall.detect.health import Health, find_clipping
+from footfall.detect.impact import Impact, Tread
+from footfall.detect.onset import WINDOW_S, Context, Onset, Opening
+from footfall.detect.picker import SEARCH_AFTER_S, SEARCH_BEFORE_S, Picks, pick
+from footfall.detect.rejection import Reason
+from footfall.detect.trigger import Peak, rise_db
+from footfall.detect.waiting import Verdict, Waiting
+from footfall_drivers.block import Block
+
+_PICKED_S = (-SEARCH_BEFORE_S, SEARCH_AFTER_S)
+_OPENING_S = 0.3  # by then, an impact at the very start has died away enough to show
+_HEALTH_AFTER_S = 0.5  # the noise is not known sooner
+_LATEST_S = (-0.06, 0.0)  # three cycles of hum
+
+
+class Segment:
+    def __init__(self, first: Block, health: Health, with_features: bool, agreeing: int) -> None:
+        self._front, self._health = FrontEnd(first, agreeing), health
+        self._with_features, self._agreeing = with_features, agreeing
+        self._rate_hz, self._next_index = first.rate_hz, first.first_index
+        self._start_s = first.start_s
+        self._wait_frames = self._front.energy.frames(SEARCH_AFTER_S) + 1
+        self._peaks: deque[Peak] = deque()
+        self.waiting = Waiting(self._front.energy)
+        self._frame, self._earshot = 0, health.usable  # of the latest onset
+        self._has_opened = False
+        self._opening: Floats | None = None
+
+    @property
+    def is_deciding(self) -> bool:
+        return bool(self._peaks) or self.waiting.is_holding or self._front.trigger.is_rising
+
+    def continues_with(self, block: Block) -> bool:
+        follows = (block.rate_hz, block.first_index) == (self._rate_hz, self._next_index)
+        return follows and not block.gap_before
+
+    def hear(self, samples: Floats) -> None:
+        self._next_index += len(samples)
+        self._peaks.extend(self._front.push(samples))
+
+    def decide_until(self, input_index: int) -> Iterator[Opening | Onset | Verdict]:
+        """All that the samples before that one settle."""
+        front, end = self._front, self._front.frames_before(input_index)
+        if not self._has_opened and end >= front.ready_frame:
+            self._opening = front.energy.mean(front.first_frame, (0, LEAD_S))
+            self._has_opened = True
+            yield Opening(self._start_s, self._opening)
+        while self._peaks and self._peaks[0].frame + self._wait_frames <= end:
+            peak = self._peaks.popleft()
+            self._advance(peak.frame + self._wait_frames)
+            yield self._onset_at(peak)
+        self._advance(end)
+        yield from self.waiting.release()
+
+    def flush(self) -> list[Verdict]:
+        front, end = self._front, self._front.energy.end
+        self._judge_opening(end)
+        for peak in [*self._peaks, *front.trigger.flush()]:
+            burst = Burst.at(front.energy, peak.frame, end)
+            onset = Onset(front.frame_time(peak.frame), peak.rise_db, burst)
+            self.waiting.reject(onset, Reason.CUT_OFF)
+        self._peaks.clear()
+        return self.waiting.flush()
+
+    def check_health(self, t: float, input_index: int) -> None:
+        if t - self._start_s >= _HEALTH_AFTER_S:
+            front, end = self._front, self._front.frames_before(input_index)
+            level = np.sqrt(front.energy.quiet(front.first_frame, end))
+            self._health.check(t, level, front.thinned(end - 1, _LATEST_S))
+
+    def _onset_at(self, peak: Peak) -> Onset:
+        front, frame, health = self._front, peak.frame, self._health
+        burst = Burst.at(front.energy, frame, frame + self._wait_frames)
+        self._frame, self._earshot = frame, in_earshot(burst, health.rooms, health.usable)
+        wave, rooms = front.wide(frame, WINDOW_S).copy(), health.rooms[self._earshot].tolist()
+        t, rate_hz = front.frame_time(frame), front.source.rate_hz
+        return Onset(t, peak.rise_db, burst, wave, rate_hz, frozenset(rooms))
+
+    def examine(self, onset: Onset, context: Context) -> Reason | None:
+        """Why the latest onset is no impact. If it may be one, it is watched until it fades."""
+        front, frame, earshot = self._front, self._frame, self._earshot
+        if weakness := self._weakness(onset, context):
+            return weakness
+        masker = None if context.replaces else context.masker
+        picks = pick(front.source, front.index(frame), earshot, crowded=masker is not None)
+        raw = front.thinned(frame, _PICKED_S)
+        heard = np.isfinite(picks.index) & ~noise.is_rounding(raw) & earshot
+        if heard.sum() < self._agreeing:
+            return Reason.TOO_FEW
+        clipped = find_clipping(raw)
+        if self._is_electrical(frame, picks, heard, clipped):
+            return Reason.ELECTRICAL
+        usable = self._health.hear(onset.t, picks.snr, clipped, earshot)
+        if masker:
+            usable &= onset.burst.clear_of(masker.burst)
+        if not (heard & usable).any():
+            return Reason.TOO_FEW
+        if context.masker and context.replaces:
+            self.waiting.withdraw(context.masker, Reason.SCUFF)
+        self._opening = None
+        arrivals = np.where(heard & usable, picks.index, np.nan)
+        self.waiting.watch(self._measure(onset, arrivals, usable, clipped, context), onset, frame)
+        return None
+
+    def _weakness(self, onset: Onset, context: Context) -> Reason | None:
+        """A weak sound is a step only if it stands out in the band that carries a step's weight."""
+        follows_impact = context.masker is not None and not self.waiting.holds(context.masker)
+        expected = follows_impact or self.waiting.expects_step(self._frame)
+        if context.suspicion:
+            weakness = context.suspicion
+        elif noise.is_plain(onset.rise_db, onset.burst, expected=expected):
+            return None
+        elif onset.t - self._start_s < 2 * LEAD_S:  # it is part of its own past
+            return Reason.TOO_EARLY
+        else:
+            weakness = Reason.FAINT
+        if not expected and noise.is_in_swell(onset.rise_db, onset.burst):
+            return weakness
+        stands_out = noise.stands_out(*self._front.low_band(self._frame, noise.WINDOW_S))
+        return None if stands_out else weakness
+
+    def _is_electrical(self, frame: int, picks: Picks, heard: Flags, clipped: Flags) -> bool:
+        front, rate_hz = self._front, self._front.source.rate_hz
+        alike = electrical.is_one_waveform(picks.waves[heard], picks.snr[heard])
+        if not (alike or electrical.are_together(picks.index[heard].tolist(), rate_hz)):
+            return False
+        wide = front.wide(frame, electrical.WINDOW_S)[heard]
+        if alike:
+            return not electrical.is_slow_swing(wide, rate_hz)
+        return (
+            (clipped.any() and electrical.is_one_clipped_waveform(wide, rate_hz))
+            or electrical.leaves_no_ringing(wide, rate_hz)
+            or electrical.is_instant(front.raw(frame, electrical.WINDOW_S)[heard], self._rate_hz)
+        )
+
+    def _measure(
+        self, onset: Onset, arrivals: Floats, usable: Flags, clipped: Flags, context: Context
+    ) -> Impact:
+        front, earshot, window, fingerprint = self._front, self._earshot, None, None
+        if self._with_features:
+            first = int(np.fmin.reduce(arrivals))
+            last = front.index(self._frame) + front.source.count(SEARCH_AFTER_S)
+            window = take_window(front.source, first, last, usable)
+            fingerprint = take_fingerprint(front.source, first, last, self._health.usable, earshot)
+        levels_db = (10 * np.log10(onset.burst.added[:, usable]).mean(1)).tolist()
+        return Impact(
+            np.asarray(front.time(arrivals)),
+            clipped,
+            rate_hz=self._rate_hz,
+            fingerprint=fingerprint,
+            window=window,
+            earshot=None if earshot.all() else earshot,
+            tread=Tread(levels_db[0], levels_db[-1] - levels_db[0]),
+            hints=context.hints,
+        )
+
+    def _advance(self, end: int) -> None:
+        opened = self._front.first_frame + self._front.energy.frames(_OPENING_S)
+        if end >= opened:
+            self._judge_opening(opened)
+        self.waiting.look_until(end)
+
+    def _judge_opening(self, end: int) -> None:
+        """Say so if the samples begin in an impact, as then it has no onset to be found."""
+        opening, self._opening = self._opening, None
+        if opening is not None:
+            later = self._front.energy.mean(end, (-fading.LOOKS_S[0], 0))
+            fall_db = float(rise_db(opening, later))
+            if fall_db >= noise.SURE_RISE_DB:
+                burst = Burst.between(later, opening, later)
+                self.waiting.reject(Onset(self._start_s, fall_db, burst), Reason.TOO_EARLY)

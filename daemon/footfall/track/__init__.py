@@ -1,0 +1,1 @@
+"""Fixes in; what made each sound, and whose walk it belongs to, out."""
