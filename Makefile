@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 MEASURE := OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python
 
-.PHONY: demo test test-systemd lint bench accuracy figures
+.PHONY: demo test test-systemd lint bench accuracy figures radius
 
 demo: $(VENV)/.has-all
 	$(BIN)/footfall demo
@@ -33,6 +33,9 @@ accuracy: $(VENV)/.has-all
 figures: $(VENV)/.has-dev
 	$(MEASURE) bench/figures.py
 	$(MEASURE) bench/screenshots.py
+
+radius: $(VENV)/.has-all
+	$(MEASURE) bench/fit_radius.py
 
 $(VENV)/.has-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)

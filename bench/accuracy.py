@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from footfall.api.runs import impacts_in, replayed
-from footfall.detect.impact import Impact
+from footfall.learn.learner import learn_spot, refit_if_due
 from footfall.pipeline import Pipeline
 from footfall.site.settings import Site
 from footfall.survey.calibrate import calibrate
@@ -19,7 +19,8 @@ from footfall_tools.sim.plate import Plate
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.ringing import RingingFloor
 from footfall_tools.sim.walks import GAITS, Footfall, wander
-from rigs.scenes import compare, with_method, write_site
+from rigs.impacts import located
+from rigs.scenes import compare, heard, with_method, write_site
 
 SECONDS = 90
 TIMBER = Plate(60, 3e-5, 25, speed_ratio=1.5)
@@ -61,29 +62,23 @@ def surveyed(site: Site, conditions: Conditions, path: Path) -> Site:
 def stamping(site: Site, step_m: float, conditions: Conditions, seed: int) -> list[float]:
     """A visitor's error and share in the radius, before and after four spots are stamped."""
 
-    def heard(steps: list[Footfall]) -> list[Impact]:
-        blocks = simulate(site, steps, steps[-1].t + 0.5, conditions)
-        return list(impacts_in(blocks, site.channels, with_features=True))
-
-    def visited(start_s: float) -> list[float]:
+    def visited() -> list[float]:
+        """The map stays as it is meanwhile."""
         walk = wander(site.room.polygon, 50, 1, seed=9)
-        later = (replace(each, arrivals_s=each.arrivals_s + start_s) for each in heard(walk))
-        messages = [message for impact in later for message in pipeline.interpret(impact)]
-        found = compare([replace(step, t=step.t + start_s) for step in walk], messages)
+        visit = Pipeline(site, floor, fits_maps=False)
+        found = compare(walk, located(visit, heard(site, walk, conditions)))
         return [found.errors_m.mean(), found.coverage]
 
     pipeline, gait = Pipeline(site), replace(GAITS["shoes"], step_m=step_m)
-    for impact in heard(wander(site.room.polygon, 300, 1, seed, gait)):
-        pipeline.interpret(impact)
-    guide = pipeline.guide
-    assert guide is not None and guide.mapper.atlas is not None
-    guide.is_held = True
-    before = visited(400)
-    for spot_m in corners_of(guide.mapper.atlas.positions_m):
+    located(pipeline, heard(site, wander(site.room.polygon, 300, 1, seed, gait), conditions))
+    floor = pipeline.floor
+    assert floor.map is not None
+    before = visited()
+    for spot_m in corners_of(floor.map.positions_m):
         stamps = [Footfall(1 + n, spot_m[0], spot_m[1], force=2) for n in range(4)]
-        guide.teach(heard(stamps), spot_m)
-    guide.mapper.fit_if_due(guide.plan)
-    return before + visited(500)
+        floor = learn_spot(floor, heard(site, stamps, conditions), spot_m)
+    floor = refit_if_due(floor)
+    return before + visited()
 
 
 def print_stamping(site: Site) -> None:

@@ -7,10 +7,10 @@ from scipy import signal
 
 from footfall.api.runs import impacts_in, replayed
 from footfall.detect.features import NAMES
-from footfall.locate.locator import Locator
-from footfall.messages import Step
+from footfall.locate.locator import locate
 from footfall.site.geometry import bisectors
 from footfall.site.loading import load_site
+from footfall.stored.calibration import floor_of
 from footfall_tools.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.ringing import RingingFloor
@@ -51,9 +51,9 @@ def main() -> None:
     draw_plan(plan, site)
     plan.plot(HEEL.x, HEEL.y, "+", color=TRUE, ms=14, mew=2, label="true")
     for method, style, colour in (("sign", "s", INK), ("fused", "o", ACCENT)):
-        step = Locator(with_method(site, method)).locate(impact)
-        assert isinstance(step, Step)
-        plan.plot(step.x, step.y, style, color=colour, ms=5, label=method)
+        fix = locate(impact, floor_of(with_method(site, method)))
+        assert fix is not None
+        plan.plot(*fix.position_m, style, color=colour, ms=5, label=method)
     plan.set_title("Regions, and the positions found")
     plan.legend(loc="upper left", bbox_to_anchor=(1, 1))
     figure.savefig(ROOT / "docs/images/method.png")

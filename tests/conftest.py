@@ -12,9 +12,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import expect, sync_playwright
 
-from footfall_tools.sim.walks import along, wander
+from footfall_tools.sim.recording import Conditions
+from footfall_tools.sim.walks import Footfall, along, wander
 from rigs import feeder
 from rigs.mqtt import Mqtt
+from rigs.onsets import RATE
 from rigs.page import DESKTOP, PHONE, Hand, served
 from rigs.processes import Daemon
 from rigs.scenes import process, render, steps_of, write_site
@@ -73,6 +75,18 @@ def samples(site, walk):
 @pytest.fixture(scope="session")
 def steps(site, samples):
     return steps_of(process(site, samples))
+
+
+@pytest.fixture(scope="session")
+def wave_from(site):
+    """The window of an onset, for a heel at a place."""
+
+    def wave(x, y, heel_s=0.0007):
+        conditions = Conditions(rate_hz=RATE, heel_s=heel_s, snr_db=50)
+        samples = render(site, [Footfall(0.5, x, y, toe=0)], 1, conditions)
+        return samples[round(0.454 * RATE) : round(0.542 * RATE)].T.astype(float)
+
+    return wave
 
 
 @pytest.fixture(scope="session")

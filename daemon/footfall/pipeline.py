@@ -1,4 +1,7 @@
-"""The core: blocks in, messages out. Live input and replay run this same code."""
+"""The core: blocks in, messages out. It hands each stage's values to the next, and no more.
+
+Live input and replay run this same code. docs/architecture.md draws it.
+"""
 
 from dataclasses import replace
 from math import ceil
@@ -8,49 +11,52 @@ import numpy as np
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
 from footfall.gait.walks import measure
-from footfall.locate.guide import Guide
-from footfall.locate.locator import Locator, as_event
-from footfall.locate.miswiring import MISFIT
-from footfall.messages import Message, Status, Step, Walk
-from footfall.people.person import STILL
-from footfall.people.tracker import Tracker
-from footfall.people.zones import Zones
+from footfall.learn.backlog import progress, with_map
+from footfall.learn.learner import learn, learn_early, refit_if_due
+from footfall.learn.wiring_watch import MISFIT, WiringWatch
+from footfall.locate.floor import FloorModel
+from footfall.locate.locator import Fix, locate
+from footfall.messages import Event, Message, Status, Step, Track, Walk
+from footfall.presence.holds import Holds
+from footfall.presence.zones import Zones
 from footfall.site.home import Home
 from footfall.site.settings import Site
+from footfall.stored.calibration import floor_of
+from footfall.track.makers.maker import Maker
 from footfall.track.makers.screen import Screen
+from footfall.track.person import STILL, Person
+from footfall.track.tracker import Tracker
 from footfall_drivers.block import Block
 from footfall_drivers.limits import MIN_SENSORS
 
 
 class Pipeline:
     def __init__(
-        self, site: Site, locator: Locator | None = None, *, fits_maps: bool = True
+        self, site: Site, floor: FloorModel | None = None, *, fits_maps: bool = True
     ) -> None:
-        """Without `fits_maps`, the caller takes the mapper's jobs and runs them aside."""
-        self._fits_maps = fits_maps
-        self.site = site
-        self.tracker = Tracker(site)
-        self._zones = Zones(site)
-        self._locator = locator or Locator(site)
-        self._screen = Screen(_detector_for(site))
+        """Without `fits_maps`, the caller fits the map aside, and hands back the next `floor`."""
+        self.site, self.floor, self._fits_maps = site, floor or floor_of(site), fits_maps
+        self.tracker, self.zones, self._holds = Tracker(site), Zones(site), Holds(site)
+        self._screen, self._watch = screen_for(site), WiringWatch()
         self._rate_hz: float | None = None
         self._samples = self._gaps = 0
 
-    def configure(self, site: Site, locator: Locator) -> None:
+    def configure(self, site: Site, floor: FloorModel) -> None:
         """Adopt new settings, keeping the people, and what was learnt where it still holds."""
-        if _hearing(site) != _hearing(self.site):
-            self._screen = Screen(_detector_for(site))
-        locator.inherit(self._locator)
-        self.site, self._locator, self._zones = site, locator, Zones(site)
+        if _detector_settings(site) != _detector_settings(self.site):
+            self._screen = screen_for(site)
+        if floor.layout.subject != self.floor.layout.subject:
+            self.floor, self._watch = floor, WiringWatch()
+        zones = Zones(site)
+        for person in self.tracker.people:
+            zones.restore(person, self.zones.of(person))
+        self.site, self.zones, self._holds = site, zones, Holds(site)
         self.tracker.configure(site)
 
-    @property
-    def guide(self) -> Guide | None:
-        return self._locator.guide
-
-    @property
-    def zone_names(self) -> list[str]:
-        return self._zones.names
+    def forget(self) -> None:
+        """All that was learnt of the map since the calibration, and any complaint about it."""
+        floor = with_map(self.floor, self.floor.layout.calibrated.map)
+        self.floor, self._watch = replace(floor, misfit=None, is_suspect=False), WiringWatch()
 
     @property
     def is_deciding(self) -> bool:
@@ -75,43 +81,75 @@ class Pipeline:
     def flush(self) -> list[Message]:
         impacts = [item for item in self._screen.detector.flush() if isinstance(item, Impact)]
         messages = [message for impact in impacts for message in self.interpret(impact)]
-        return [*messages, *self._ended_walks(unfinished=True)]
+        self.tracker.finish_bouts()
+        return [*messages, *self._finished_walks()]
 
     def interpret(self, impact: Impact) -> list[Message]:
         impact = impact.without_delays(self.site.delays_s)
         if self._screen.detector.health.usable.sum() < MIN_SENSORS:
             return [as_event(impact, "too_few_sensors")]
-        step = self._locator.locate(impact)
-        if not isinstance(step, Step):
-            return [step]
-        if self._fits_maps and self.guide:
-            self.guide.mapper.fit_if_due(self.guide.plan)
-        track_id, tracks = self.tracker.add(step, impact.tread, impact.hints)
-        zones = self._zones.update(self.tracker.people, step.t)
-        return [replace(step, track=track_id), *tracks, *zones, *self._ended_walks()]
+        if (fix := locate(impact, self.floor)) is None:
+            return [as_event(impact, "too_few_picks")]
+        sound = self.tracker.classify(impact, fix)
+        if sound.tests_wiring:
+            self.floor = self._watch.check(self.floor, fix)
+        if sound.reason:
+            return [as_event(impact, sound.reason)]
+        if sound.maker is Maker.HEEL:
+            self.floor = learn_early(self.floor, fix)
+        before = self._tracks_by(fix.t)
+        track_id, after = self.tracker.add(sound)
+        zones = self.zones.update(self.tracker.people, fix.t)
+        return [self._step(impact, fix, track_id), *before, *after, *zones, *self._finished_walks()]
+
+    def advance(self, t: float, *, repeat: bool = False) -> list[Message]:
+        """What the silence until then changes. With `repeat`, also what it does not."""
+        tracks = self._tracks_by(t)
+        changed, people = {track.id for track in tracks}, self.tracker.people
+        if repeat:
+            tracks += [p.report(t) for p in people if p.state == STILL and p.id not in changed]
+        return [*tracks, *self.zones.update(people, t, repeat=repeat), *self._finished_walks()]
 
     def report(self, t: float) -> list[Message]:
         """The state of everything, repeated each second for late subscribers."""
-        tracks = self.tracker.advance(t)
-        changed, people = {track.id for track in tracks}, self.tracker.people
-        tracks += [p.report(t) for p in people if p.state == STILL and p.id not in changed]
-        zones = self._zones.update(people, t, repeat=True)
-        return [*tracks, *zones, *self._ended_walks(), self._status(t)]
+        return [*self.advance(t, repeat=True), self._status(t)]
 
     def clear(self, t: float, zone: str | None, track: int | None = None) -> list[Message]:
         """Nobody is in that zone, or in any. With a `track`, only that person is not."""
-        anywhere = zone in (None, self._zones.whole)
-        tracks = self.tracker.remove(
-            t, lambda person: (anywhere or zone in person.zones) and track in (None, person.id)
-        )
-        return [*tracks, *self._zones.update(self.tracker.people, t)]
+        anywhere = zone in (None, self.zones.whole)
+        inside = (p.id for p in self.tracker.people if anywhere or zone in self.zones.of(p))
+        tracks = self.tracker.remove(t, [each for each in inside if track in (None, each)])
+        return [*tracks, *self.zones.update(self.tracker.people, t)]
 
-    def _ended_walks(self, *, unfinished: bool = False) -> list[Walk]:
-        """None while the steps do not fit the site file, as their speeds would be nonsense."""
-        bouts = self.tracker.bouts.take(unfinished=unfinished)
-        if not bouts or (self.guide and self.guide.misfit):
-            return []
-        return [walk for bout in bouts for walk in measure(bout, self.guide)]
+    def _tracks_by(self, t: float) -> list[Track]:
+        tracks = self.tracker.advance(t)
+        expired = [p.id for p in self.tracker.people if t - p.walked_t > self._hold_s(p)]
+        return tracks + self.tracker.remove(t, expired)
+
+    def _hold_s(self, person: Person) -> float:
+        return self._holds.hold_s(self.zones.of(person))
+
+    def _finished_walks(self) -> list[Walk]:
+        """Learn from them, and measure them, unless wrong wiring would make nonsense of that."""
+        whole, parts = self.tracker.take_bouts()
+        for bout in parts:
+            self.floor = learn(self.floor, [heel.fix for heel in bout.heels])
+        if self._fits_maps:
+            self.floor = refit_if_due(self.floor)
+        return [] if self.floor.misfit else [w for bout in whole for w in measure(bout, self.floor)]
+
+    def _step(self, impact: Impact, fix: Fix, track_id: int) -> Step:
+        return Step(
+            t=fix.t,
+            x=fix.position_m[0],
+            y=fix.position_m[1],
+            radius=fix.radius_m,
+            method=self.floor.layout.method,
+            region=fix.region,
+            hamming=fix.hamming,
+            arrivals=_listed(impact),
+            track=track_id,
+        )
 
     def _status(self, t: float) -> Status:
         health = self._screen.detector.health
@@ -122,7 +160,7 @@ class Pipeline:
         detail = ", ".join(
             f"channel {s['channel']} is {s['health']}" for s in sensors if s["health"] != "ok"
         )
-        if cause := self.guide and self.guide.misfit:
+        if cause := self.floor.misfit:
             detail = f"{MISFIT}: {cause}" + f"; {detail}" * bool(detail)
         state = "degraded" if detail else "running"
         if health.usable.sum() < MIN_SENSORS:
@@ -134,20 +172,28 @@ class Pipeline:
             observing=state != "too_few_sensors" and not cause,
             rate=self._rate_hz,
             sensors=sensors,
-            zones=self._zones.names,
+            zones=self.zones.names,
             samples=self._samples,
             gaps=self._gaps,
-            map=self.guide.summary() if self.guide else None,
+            map=progress(self.floor) if self.floor.layout.method == "fused" else None,
             people=[
                 {
                     "id": person.id,
-                    "zones": [self._zones.whole, *sorted(person.zones)],
+                    "zones": [self.zones.whole, *sorted(self.zones.of(person))],
                     "walked": round(person.walked_t, 3),
-                    "hold": self.tracker.hold_s(person),
+                    "hold": self._hold_s(person),
                 }
                 for person in self.tracker.people
             ],
         )
+
+
+def as_event(impact: Impact, reason: str) -> Event:
+    return Event(t=round(impact.t, 7), reason=reason, arrivals=_listed(impact))
+
+
+def _listed(impact: Impact) -> list[float | None]:
+    return [None if t != t else round(t, 7) for t in impact.arrivals_s.tolist()]
 
 
 def select_channels(block: Block, channels: list[int]) -> Block:
@@ -156,11 +202,10 @@ def select_channels(block: Block, channels: list[int]) -> Block:
     return replace(block, samples=np.take(block.samples, channels, axis=1))
 
 
-def _hearing(site: Site) -> object:
-    """All that the detector depends on."""
+def _detector_settings(site: Site) -> object:
     return site.sensors, site.locate.method, Home(site).sensor_rooms.tolist()
 
 
-def _detector_for(site: Site) -> Detector:
+def screen_for(site: Site) -> Screen:
     fused = site.locate.method == "fused"
-    return Detector(len(site.sensors), with_features=fused, rooms=Home(site).sensor_rooms)
+    return Screen(Detector(len(site.sensors), with_features=fused, rooms=Home(site).sensor_rooms))

@@ -1,1 +1,6 @@
 """Real servers and processes, for the tests and the benchmarks."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+FIXTURES = ROOT / "tests/fixtures"

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from footfall.api.runs import replayed
+from footfall.api.runs import impacts_in, replayed
 from footfall.arrays import Floats
+from footfall.detect.impact import Impact
 from footfall.messages import Message, Step, Zone
 from footfall.site.loading import load_site
 from footfall.site.settings import Site
@@ -17,9 +18,11 @@ from footfall_drivers.block import Block
 from footfall_tools.scoring import Score, score
 from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors
 from footfall_tools.sim.recording import Conditions, simulate
+from footfall_tools.sim.ringing import RingingFloor
 from footfall_tools.sim.walks import Footfall
 from rigs.processes import free_port
 
+RINGING = Conditions(RingingFloor(decay_per_s=12), 2000, 45)
 NO_INPUT = '[input]\ndriver="pipe"\ncommand=["false"]\nrate_hz=8000\nchannels=9\nformat="f32le"\n'
 
 
@@ -45,6 +48,11 @@ def render(
 ) -> Floats:
     blocks = simulate(site, steps, seconds, conditions or Conditions())
     return np.concatenate([block.samples for block in blocks])
+
+
+def heard(site: Site, walk: Sequence[Footfall], conditions: Conditions = RINGING) -> list[Impact]:
+    blocks = simulate(site, walk, walk[-1].t + 0.5, conditions)
+    return list(impacts_in(blocks, site.channels, with_features=True))
 
 
 def process(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from footfall.api.runs import impacts_at
 from footfall.detect.impact import Impact
-from footfall.locate.locator import low_rate_note
+from footfall.locate.uncertainty import low_rate_note
 from footfall.service.capture import Capture
 from footfall.service.inputs import make_driver
 from footfall.site.settings import Site

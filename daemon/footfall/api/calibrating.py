@@ -12,9 +12,9 @@ from footfall.api.tables import arrivals_of, truth_of
 from footfall.api.warning import warn
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
-from footfall.locate.locator import Locator
+from footfall.locate.floor import FloorModel
 from footfall.site.settings import Site
-from footfall.stored.calibration import load_calibration, require_fit
+from footfall.stored.calibration import floor_of, load_calibration, require_fit
 from footfall.survey.calibrate import Outcome
 from footfall.survey.calibrate import calibrate as fit_calibration
 from footfall.survey.findings import describe
@@ -80,14 +80,14 @@ def _learnt(site: Site, impacts: list[Impact], truth: Floats) -> Calibration:
     return Calibration(site, fit_calibration(site, *surveyed(site, impacts, truth, "truth", warn)))
 
 
-def locator_for(site: Site, calibration: Calibration | FilePath | None) -> Locator:
+def floor_for(site: Site, calibration: Calibration | FilePath | None) -> FloorModel:
     require_site(site)
     if calibration is None:
-        return Locator(site)
+        return floor_of(site)
     if site.locate.method != "fused":
         warn(f'The method "{site.locate.method}" makes no use of a calibration. Use "fused".')
     if isinstance(calibration, str | PathLike):
-        return Locator(site, load_calibration(Path(calibration), site))
+        return floor_of(site, load_calibration(Path(calibration), site))
     if not isinstance(calibration, Calibration):
         raise ConfigError(
             f"calibration is a {type(calibration).__name__}. "
@@ -95,4 +95,4 @@ def locator_for(site: Site, calibration: Calibration | FilePath | None) -> Locat
         )
     stored = calibration._outcome.calibration
     require_fit(stored, site, "The calibration", "Calibrate again with this site.")
-    return Locator(site, stored)
+    return floor_of(site, stored)

@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from footfall.api.calibrating import Calibration, locator_for
+from footfall.api.calibrating import Calibration, floor_for
 from footfall.api.recordings import FilePath, Recording, blocks_for
 from footfall.api.results import Results
 from footfall.api.runs import impacts_at, interpreted, replayed
@@ -23,8 +23,8 @@ def replay(
 
     `samples` is a recording, or is shaped (frames, channels) and needs `rate_hz`.
     """
-    locator = locator_for(site, calibration)
-    results = Results(replayed(site, blocks_for(site, samples, rate_hz), locator))
+    floor = floor_for(site, calibration)
+    results = Results(replayed(site, blocks_for(site, samples, rate_hz), floor))
     # Whoever looks only at the steps would never learn of a dead sensor or a swapped cable.
     if troubled := [status for status in results.statuses if status.detail]:
         warn(f"At {troubled[-1].t:g} s, {troubled[-1].detail}. The statuses say for how long.")
@@ -41,5 +41,5 @@ def locate_arrivals(
 
     `arrivals_s` is shaped (impacts, channels), on one clock, with NaN for a missed pick.
     """
-    pipeline = Pipeline(site, locator_for(site, calibration))
+    pipeline = Pipeline(site, floor_for(site, calibration))
     return Results(interpreted(pipeline, impacts_at(arrivals_of(site, arrivals_s))))

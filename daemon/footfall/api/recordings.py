@@ -11,7 +11,7 @@ from footfall.api.flags import checked_options, in_keywords, naming_keywords
 from footfall.api.numbers import checked_rate_hz
 from footfall.api.samples import recording_of
 from footfall.api.warning import warn
-from footfall.locate.locator import low_rate_note
+from footfall.locate.uncertainty import low_rate_note
 from footfall.site.settings import Site
 from footfall_drivers import recordings as readers
 from footfall_drivers.block import Block, Samples

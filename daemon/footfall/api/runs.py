@@ -8,7 +8,7 @@ from footfall.arrays import Floats, Indices
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
 from footfall.detect.waiting import Verdict
-from footfall.locate.locator import Locator
+from footfall.locate.floor import FloorModel
 from footfall.messages import Message
 from footfall.pipeline import Pipeline, select_channels
 from footfall.site.home import Home
@@ -18,9 +18,9 @@ from footfall_drivers.block import Block
 
 
 def replayed(
-    site: Site, blocks: Iterator[Block], locator: Locator | None = None
+    site: Site, blocks: Iterator[Block], floor: FloorModel | None = None
 ) -> Iterator[Message]:
-    pipeline = Pipeline(site, locator)
+    pipeline = Pipeline(site, floor)
     for block in blocks:
         yield from pipeline.process(block)
     yield from pipeline.flush()

@@ -4,13 +4,13 @@ from numbers import Integral
 
 from numpy.typing import ArrayLike
 
-from footfall.api.calibrating import Calibration, locator_for
+from footfall.api.calibrating import Calibration, floor_for
 from footfall.api.numbers import checked_rate_hz
 from footfall.api.recordings import FilePath
 from footfall.api.results import Results
 from footfall.api.samples import TRANSPOSE, as_floats, as_frames, refuse_clocks
 from footfall.api.warning import warn
-from footfall.locate.locator import low_rate_note
+from footfall.locate.uncertainty import low_rate_note
 from footfall.pipeline import Pipeline
 from footfall.site.settings import Site
 from footfall_drivers.block import Block, Samples
@@ -33,7 +33,7 @@ class Stream:
         channels: int | None = None,
         calibration: Calibration | FilePath | None = None,
     ) -> None:
-        self._pipeline = Pipeline(site, locator_for(site, calibration))
+        self._pipeline = Pipeline(site, floor_for(site, calibration))
         self._rate_hz = checked_rate_hz(rate_hz, MAX_RATE_HZ)
         # Stated beforehand, as a short block's shape cannot show which way up it is.
         self._channels = site.channels_needed if channels is None else channels

@@ -4,8 +4,8 @@ At each frequency, the sensors' spectra form a vector whose direction depends on
 acted, and not on the force.
 """
 
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ _LEAD_S, _LENGTH_S = 0.004, 0.046  # from before the first arrival; more would d
 _FADE_IN_S, _FADE_OUT_S = 0.003, 0.028
 
 
-@dataclass(frozen=True, slots=True)
-class Fingerprint:
+class Fingerprint(NamedTuple):
     spectra: Complexes
     """Shaped (frequency, sensor), with each frequency's size and phase taken out."""
     clarity: Floats

@@ -1,11 +1,11 @@
-"""Which of a walker's sounds are heels, and what time they keep."""
+"""What time a walker's heels keep."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median, stdev
 from typing import NamedTuple
 
-from footfall.people.heard import Heard, feet_among
+from footfall.track.measurement import Measurement
 
 _MOST_BRIDGED = 3  # periods; a longer silence is a pause
 _OFF_BEAT = 0.3  # of a period; so is a silence that ends that far from a beat
@@ -14,7 +14,7 @@ _FEWEST_INTERVALS = 4  # for a deviation
 
 
 class Pace(NamedTuple):
-    heels: list[Heard]
+    heels: list[Measurement]
     periods: list[int]
     """How many lie between each heel and the next. More than one means a missed step."""
 
@@ -32,14 +32,13 @@ class Pace(NamedTuple):
         return stdev(times_s) * len(times_s) / sum(times_s)
 
 
-def heels_of(sounds: Sequence[Heard]) -> list[Heard]:
+def within_walls(heels: list[Measurement]) -> list[Measurement]:
     """Without the steps at either end that may have fallen beyond a wall."""
-    heels = feet_among(sounds)
     inside = [index for index, heel in enumerate(heels) if not heel.at_wall]
     return heels[inside[0] : inside[-1] + 1] if inside else []
 
 
-def paces(heels: Sequence[Heard]) -> list[Pace]:
+def paces(heels: Sequence[Measurement]) -> list[Pace]:
     """The stretches between pauses."""
     if len(heels) < 2:
         return []
@@ -55,7 +54,7 @@ def paces(heels: Sequence[Heard]) -> list[Pace]:
     return found
 
 
-def _period_s(heels: Sequence[Heard]) -> float:
+def _period_s(heels: Sequence[Measurement]) -> float:
     """Missed steps only lengthen intervals, so the shorter ones show which are single."""
     intervals_s = sorted(after.t - before.t for before, after in pairwise(heels))
     short_s = intervals_s[len(intervals_s) // 3]

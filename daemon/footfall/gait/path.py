@@ -14,13 +14,13 @@ _SWAY_M = 0.07  # feet fall that far to either side
 _PACE_M2_S = 0.01  # how far a walker gains or loses on their mean speed, squared, in a second
 
 
-def speed_m_s(times_s: Floats, places_m: Complexes, error_m2: float) -> float:
-    """`error_m2` is the variance of a place along each axis. The times must rise."""
-    error_m2 += _SWAY_M**2 / 2
+def speed_m_s(times_s: Floats, places_m: Complexes, variance_m2: float) -> float:
+    """`variance_m2` is the variance of a place along each axis. The times must rise."""
+    variance_m2 += _SWAY_M**2 / 2
     spread_s2, drift_m_s, left_m2 = _lines(times_s, places_m)
-    legs = _best_legs(left_m2 / (2 * error_m2) + _LEG_COST)
+    legs = _best_legs(left_m2 / (2 * variance_m2) + _LEG_COST)
     last, count = np.array([leg for leg in legs if leg[1] > 0] or [(1, 1)]).T
-    doubt_m2_s2 = error_m2 / spread_s2[last, count]
+    doubt_m2_s2 = variance_m2 / spread_s2[last, count]
     # Noise across a leg lengthens it, on average by that much.
     speeds_m_s = np.sqrt(np.maximum(np.abs(drift_m_s[last, count]) ** 2 - doubt_m2_s2, 0))
     # By time where places are sharp. Where they are rough, long legs count for more.

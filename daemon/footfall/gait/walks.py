@@ -4,43 +4,44 @@ from statistics import median
 
 import numpy as np
 
-from footfall.gait.pace import Pace, heels_of, paces
+from footfall.gait.pace import Pace, paces, within_walls
 from footfall.gait.path import speed_m_s
-from footfall.locate.guide import Guide
-from footfall.map.usual_step import growth
+from footfall.learn.usual_step import growth
+from footfall.locate.floor import FloorModel
+from footfall.locate.uncertainty import fused_scale_uncertainty
 from footfall.messages import ASSUMED, MEASURED, ROUGH, Walk
-from footfall.people.bouts import Bout
+from footfall.track.bouts import Bout
 
 _FEWEST_STEPS, _LEAST_M = 4, 0.6  # less is shifting one's feet
 _TRUSTED_STEPS, _TRUSTED_M = 6, 1.5  # in less, setting off and stopping are most of it
 _ONE_WALK = 1.5  # one walk meets the floor's local quirks, so its scale is that much less sure
 
 
-def measure(bout: Bout, guide: Guide | None) -> list[Walk]:
+def measure(bout: Bout, floor: FloorModel) -> list[Walk]:
     walks = []
-    for pace in paces(heels_of(bout.steps)):
+    for pace in paces(within_walls(bout.heels)):
         if len(heels := pace.heels) < _FEWEST_STEPS:
             continue
         times_s, places_m = np.array([h.t for h in heels]), np.array([h.place_m for h in heels])
-        error_m2 = median(heel.error_m2 for heel in heels)
-        distance_m = speed_m_s(times_s, places_m, error_m2) * pace.duration_s
+        variance_m2 = median(heel.variance_m2 for heel in heels)
+        distance_m = speed_m_s(times_s, places_m, variance_m2) * pace.duration_s
         if distance_m >= _LEAST_M:
-            scale, factor = _scale(pace, distance_m, guide)
+            scale, factor = _scale(pace, distance_m, floor)
             walks.append(_walk(bout, pace, distance_m * factor, scale))
     return walks
 
 
-def _scale(pace: Pace, distance_m: float, guide: Guide | None) -> tuple[str, float]:
+def _scale(pace: Pace, distance_m: float, floor: FloorModel) -> tuple[str, float]:
     """With no map to go by, each walk leans on the usual step as a map would."""
-    if guide is None:
+    if floor.layout.method != "fused":
         return ROUGH, 1.0
-    if (atlas := guide.mapper.atlas) is not None and not atlas.is_folded:
-        return ASSUMED if atlas.scale_doubt else MEASURED, 1.0
-    if guide.plan.scale_doubt is None:
+    if floor.map is not None and not floor.map.is_folded:
+        return ASSUMED if floor.map.scale_uncertainty else MEASURED, 1.0
+    if floor.layout.calibrated.is_surveyed:
         return MEASURED, 1.0
     length_m, period_s = np.array([[distance_m], [pace.duration_s]]) / sum(pace.periods)
-    doubt = guide.plan.fused_doubt(np.array([heel.step.radius for heel in pace.heels]))
-    return ROUGH, growth(length_m, period_s, _ONE_WALK * doubt).factor
+    uncertainty = fused_scale_uncertainty(floor, np.array([h.fix.radius_m for h in pace.heels]))
+    return ROUGH, growth(length_m, period_s, _ONE_WALK * uncertainty).factor
 
 
 def _walk(bout: Bout, pace: Pace, distance_m: float, scale: str) -> Walk:

@@ -1,1 +1,1 @@
-"""From impacts to positions."""
+"""An impact and a frozen floor model in; a fix out. Nothing here changes anything."""

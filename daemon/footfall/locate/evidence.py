@@ -7,6 +7,7 @@ import numpy as np
 from footfall.arrays import Floats, Indices
 from footfall.detect import features
 from footfall.detect.impact import Impact
+from footfall_drivers.limits import MIN_SENSORS
 
 FEATURE_NAMES = ("pick", *features.NAMES)
 IS_TIME = np.array([True, *features.IS_TIME])
@@ -21,6 +22,8 @@ _HALF_WEIGHT_SNR = 7.0
 _CLIPPED_WEIGHT = 0.3
 _STRAGGLER = 1.5
 _LATENESS = 0.25
+_ENOUGH_SENSORS = 7  # a fit has four unknowns, so with fewer it hides the floor's quirks
+_SCARCITY_PER_SENSOR = 0.35
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +73,15 @@ def gather(impact: Impact) -> Evidence:
         weights = weights * np.exp(-_LATENESS * np.clip(farness, -1.5, 1.5))
     weights *= (counts / weights.sum(1))[:, None]
     return Evidence(rows, values, weights, np.where(clarity > 1e-6, counts, 0), clarity)
+
+
+def missing_sensors(sensors: float) -> float:
+    return min(max(_ENOUGH_SENSORS - sensors, 0), _ENOUGH_SENSORS - MIN_SENSORS - 1)
+
+
+def scarcity(sensors: float) -> float:
+    """From 1 with enough sensors, to 2 with four."""
+    return 1 + _SCARCITY_PER_SENSOR * missing_sensors(sensors)
 
 
 def centred(values: Floats, weights: Floats) -> Floats:

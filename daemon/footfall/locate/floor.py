@@ -1,54 +1,117 @@
-"""How far each sensor is from a point, as the waves feel it."""
+"""The floor model: all that is known of a floor at one moment. Learning makes the next one."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from footfall.arrays import Floats, Indices
+from footfall.arrays import Floats, Point
+from footfall.locate.fingerprint_map import FingerprintMap, MapSteps
+from footfall.locate.hyperbolic import HyperbolicSearch
+from footfall.locate.propagation import Propagation
+from footfall.locate.regions import RegionTable
+from footfall.locate.subarray import Subarray
+from footfall.site.geometry import grid_in
+from footfall.site.home import Home
+from footfall.site.settings import Site
 
-USUAL_EXPONENT = 1.1  # the paper's perceived speed falls with distance; its limit is 4/3
-
-
-@dataclass(frozen=True, slots=True)
-class Corrections:
-    """A smooth map per feature and sensor, as a sum of Gaussian bumps."""
-
-    centres_m: Floats
-    width_m: float
-    heights: Floats
-    """Shaped (feature, centre, sensor)."""
-
-    def bumps(self, points_m: Floats) -> Floats:
-        squares_m2 = np.square(points_m[:, None] - self.centres_m).sum(-1)
-        bumps: Floats = np.exp(squares_m2 / (-2 * self.width_m**2))
-        return bumps
+Earshot = tuple[int, ...] | None
+"""The sensors of a subarray. None for all of the site's."""
+MOST_SUBARRAYS = 24  # more than the rooms of a home that one converter can serve
+_HYPERBOLIC_POINTS = 4000
 
 
-@dataclass(frozen=True, slots=True)
-class Floor:
-    sensors_m: Floats
-    size_m: float
-    """The root of the room's area, which is the unit of ranges."""
-    stretch: tuple[float, float] = (0.0, 0.0)
-    """Log ratio of slowness along x to that along y, and likewise for the two diagonals."""
-    exponent: float = USUAL_EXPONENT
-    corrections: Corrections | None = None
+class Calibrated(NamedTuple):
+    """What a calibration gives a floor to begin with."""
 
-    def plain_ranges(self, points_m: Floats) -> Floats:
-        """Shaped (point, sensor)."""
-        x = (points_m[:, :1] - self.sensors_m[:, 0]) / self.size_m
-        y = (points_m[:, 1:] - self.sensors_m[:, 1]) / self.size_m
-        along, across = self.stretch
-        amount = np.hypot(along, across) + 1e-12
-        even, odd = np.cosh(amount), np.sinh(amount) / amount
-        squares = ((even + odd * along) * x + 2 * odd * across * y) * x
-        squares += (even - odd * along) * y * y
-        ranges: Floats = (squares + 1e-6) ** (self.exponent / 2)
-        return ranges
+    origin: str = ""
+    """Names the calibration."""
+    propagation: Propagation | None = None
+    is_surveyed: bool = False
+    """The propagation was fitted to known places, and so has the true scale."""
+    radius_scale: float | None = None
+    map: FingerprintMap | None = None
 
-    def ranges(self, points_m: Floats, features: Indices) -> Floats:
-        """Shaped (feature, point, sensor); the first axis is 1 long without corrections."""
-        ranges = self.plain_ranges(points_m)[None]
-        if self.corrections is None:
-            return ranges
-        return ranges + self.corrections.bumps(points_m) @ self.corrections.heights[features]
+
+class Layout:
+    """What follows from the site file and the calibration alone."""
+
+    def __init__(self, site: Site, calibrated: Calibrated) -> None:
+        self._home, settings = Home(site), site.locate
+        self.outline, self.channels, self.calibrated = site.room.polygon, site.channels, calibrated
+        self.method, self.learns_map = (
+            settings.method,
+            settings.learn and settings.method == "fused",
+        )
+        method = settings.method, settings.learn, settings.speed_m_s
+        self.subject = site.room, self._home.rooms, site.sensors, method, calibrated.origin
+        """What was learnt holds for any layout with the same."""
+        self.propagation = calibrated.propagation or Propagation.plain(site.sensors_m, self.outline)
+        self.regions = RegionTable(self.outline, self.propagation.sensors_m)
+        self.unlearnt = lru_cache(MOST_SUBARRAYS)(self._subarray)
+        if self.method == "hyperbolic":
+            points_m = grid_in(self.outline, _HYPERBOLIC_POINTS)
+            self.hyperbolic = HyperbolicSearch(points_m, site.sensors_m, settings.speed_m_s)
+
+    def _subarray(self, earshot: Earshot) -> Subarray:
+        if earshot is None:
+            is_surveyed = self.calibrated.is_surveyed
+            return Subarray.of(self.outline, self.propagation, is_surveyed=is_surveyed)
+        sensors, home = np.array(earshot), self._home
+        rooms = [home.rooms[index].polygon for index in np.unique(home.sensor_rooms[sensors])]
+        outline = shapely.union_all(rooms).intersection(self.outline)
+        if not isinstance(outline, shapely.Polygon) or outline.is_empty:  # walls lie between them
+            outline = shapely.union_all(rooms).convex_hull
+        propagation = Propagation.plain(self.propagation.sensors_m[sensors], outline)
+        return Subarray.of(outline, propagation, sensors)
+
+
+class Addition(NamedTuple):
+    steps: MapSteps | None
+    spot_m: Floats | None = None
+    """A known spot that these steps replace. With no steps, it is no longer known."""
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """What waits for the map's next fit."""
+
+    additions: tuple[Addition, ...] = ()
+    last_t: float = -np.inf
+    """Of the latest step, as a long walk comes in parts."""
+    unmapped: int = 0
+    """How many steps the map had nothing alike for."""
+
+    @cached_property
+    def count(self) -> int:
+        return sum(len(steps) for steps, _ in self.additions if steps)
+
+    @cached_property
+    def changed_spots_m(self) -> list[Floats]:
+        return [spot_m for _, spot_m in self.additions if spot_m is not None]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FloorModel:
+    layout: Layout
+    map: FingerprintMap | None = None
+    subarrays: Mapping[Earshot, Subarray] = field(default_factory=dict)
+    """Those that have been walked on."""
+    unevenness_m: tuple[float, ...] = ()
+    """How much each of the latest steps differed in length from the one before."""
+    misfit: str | None = None
+    """Why the steps do not fit the site file, while they do not."""
+    is_suspect: bool = False
+    """The latest did not, though it may be too soon to say so."""
+    # Only learning reads the rest.
+    backlog: Backlog = field(default_factory=Backlog)
+    trail: tuple[tuple[float, Point], ...] = ()
+    """The time and place of the last two steps."""
+    were_mapped: tuple[bool, ...] = ()
+    """For each of the latest steps, whether the map had something alike."""
+
+    def subarray(self, earshot: Earshot) -> Subarray:
+        return self.subarrays.get(earshot) or self.layout.unlearnt(earshot)

@@ -12,7 +12,7 @@ class HyperbolicSearch:
         self._distances_m = distances_m(points_m, sensors_m)
 
     def locate(self, arrivals_s: Floats) -> tuple[Floats, float]:
-        """The position, and a radius that takes in the points which fit about as well."""
+        """The position, and how far from it the points lie that fit about as well."""
         known = np.isfinite(arrivals_s)
         ranges_m = self._speed_m_s * (arrivals_s[known] - arrivals_s[known].min())
         # The sum of squares over all pairs is the variance over sensors, times a constant.

@@ -1,121 +1,119 @@
-"""Turns an impact into a step, or into an event that says why not."""
+"""Places one impact on a frozen floor model."""
 
-from math import hypot
+from dataclasses import dataclass
+from math import isfinite
 
 import numpy as np
-import shapely
 
 from footfall.arrays import Floats, Point
+from footfall.detect.fingerprint import Fingerprint
 from footfall.detect.impact import Impact
-from footfall.locate.doubt import rate_radius_m
-from footfall.locate.evenness import Evenness
-from footfall.locate.guide import Answer, Guide
-from footfall.locate.hyperbolic import HyperbolicSearch
-from footfall.locate.regions import Match, RegionTable
-from footfall.messages import Event, Step
-from footfall.site.geometry import grid_in, nearest_inside
-from footfall.site.home import Home
-from footfall.site.settings import Site
-from footfall.stored.calibration import Calibration, calibration_of
-from footfall.track.makers.maker import Maker
-from footfall.track.makers.toe import is_toe_by_place
+from footfall.locate import uncertainty
+from footfall.locate.evidence import gather
+from footfall.locate.floor import Earshot, FloorModel
+from footfall.locate.fused import Fit, solve
+from footfall.locate.regions import Match
+from footfall.locate.uncertainty import Estimate
+from footfall.site.geometry import nearest_inside
 from footfall_drivers.limits import MIN_SENSORS
 
-_HYPERBOLIC_POINTS = 4000
-_LEAST_RADIUS_M = 0.02  # a heel is that wide
-_FINE_RATE_HZ = 2000.0  # below it, the band of a hard heel is cut
+_NO_FIT_UNEXPLAINED = 0.6
+_NO_FIT_DISORDER = 0.2  # share of the pairs that no region explains
+_NOTHING_EXPLAINED = 0.99
+_COHERENT = 0.45  # below this, the map's best match may be chance
+_WELL_KNOWN = 0.8  # within about a hand's breadth of a step in the map
+_SOUGHT_RADII, _LEAST_SOUGHT_M = 1.5, 1.5  # around the fused position
 
 
-def low_rate_note(rate_hz: float) -> str | None:
-    if rate_hz >= _FINE_RATE_HZ:
+@dataclass(frozen=True, slots=True, eq=False)
+class Fix:
+    t: float
+    position_m: Point
+    """Inside the outline."""
+    radius_m: float
+    region: int
+    hamming: int
+    fingerprint: Fingerprint | None
+    earshot: Earshot
+    is_early: bool
+    """Hardly anything had been learnt of the floor under that subarray."""
+    is_explained: bool
+    """False if no position explains the arrivals, so that this one means nothing."""
+    is_mapped: bool
+    """The map had something alike."""
+    unmapped: Estimate | None
+    """By the method alone. None if the map knew the step so well that it was not tried."""
+    fit: Fit | None
+    """What the fused method made of it, if that was tried."""
+
+
+def locate(impact: Impact, floor: FloorModel) -> Fix | None:
+    """None if too few sensors heard it."""
+    if np.isfinite(impact.arrivals_s).sum() < MIN_SENSORS:
         return None
-    return (
-        f"At {rate_hz:g} Hz, positions are coarser than at {_FINE_RATE_HZ:g} Hz or more. "
-        "The radius allows for that."
+    match = floor.layout.regions.match(impact.arrivals_s)
+    earshot = None if impact.earshot is None else tuple(impact.earshot.nonzero()[0].tolist())
+    subarray = floor.subarray(earshot)
+    fit, mapped, unmapped, is_explained = None, None, None, True
+    if floor.layout.method != "fused":
+        unmapped = _by_arrivals(impact, match, floor)
+    elif (mapped := _recognized(impact, match, floor)) is None:
+        heard = impact if subarray.sensors is None else impact.at_sensors(subarray.sensors)
+        fit = solve(gather(heard), subarray)
+        radius_m = uncertainty.fused_radius_m(fit, subarray, floor, impact.rate_hz)
+        is_finite = isfinite(fit.unexplained + radius_m + fit.position_m.sum())
+        fit, unmapped = (fit, Estimate(fit.position_m, radius_m)) if is_finite else (None, None)
+        is_explained = fit is not None and _explains(fit, match)
+        if is_explained and unmapped and floor.map and (found := on_map(impact, floor, unmapped)):
+            mapped = uncertainty.map_estimate(floor.map, *found)
+    best = uncertainty.blend(mapped, unmapped) if mapped and unmapped else mapped or unmapped
+    position_m, radius_m = best or (match.position_m, np.inf)
+    x, y = nearest_inside(floor.layout.outline, position_m).tolist()
+    return Fix(
+        t=round(impact.t, 7),
+        position_m=(round(x, 4), round(y, 4)),
+        radius_m=round(max(radius_m, uncertainty.LEAST_RADIUS_M), 4),
+        region=match.region,
+        hamming=match.hamming,
+        fingerprint=impact.fingerprint,
+        earshot=earshot,
+        is_early=subarray.is_young,
+        is_explained=is_explained,
+        is_mapped=mapped is not None,
+        unmapped=unmapped,
+        fit=fit,
     )
 
 
-def as_event(impact: Impact, reason: str) -> Event:
-    return Event(t=round(impact.t, 7), reason=reason, arrivals=_listed(impact))
-
-
-def _listed(impact: Impact) -> list[float | None]:
-    return [None if t != t else round(t, 7) for t in impact.arrivals_s.tolist()]
-
-
-class Locator:
-    def __init__(self, site: Site, calibration: Calibration | None = None) -> None:
-        """`calibration` is in place of the file that the site names."""
-        self.method = site.locate.method
-        self._room = room = site.room.polygon
-        self._ignored = shapely.union_all([zone.polygon for zone in site.zones_of("ignore")])
-        calibration = calibration or calibration_of(site)
-        rooms = Home(site).rooms
-        self._subject = (
-            site.room,
-            rooms,
-            site.sensors,
-            self.method,
-            site.locate.learn,
-            calibration,
+def _by_arrivals(impact: Impact, match: Match, floor: FloorModel) -> Estimate:
+    if floor.layout.method == "sign":
+        spread_m = floor.layout.regions.spread_m(match)
+        return Estimate(
+            match.position_m, uncertainty.sign_radius_m(spread_m, floor, impact.rate_hz)
         )
-        self._evenness = Evenness()
-        self._last_heel: Step | None = None
-        self.guide = Guide(site, calibration) if self.method == "fused" else None
-        self.regions = RegionTable(room, self.guide.sensors_m if self.guide else site.sensors_m)
-        if self.method == "hyperbolic":
-            points_m = grid_in(room, _HYPERBOLIC_POINTS)
-            self._hyperbolic = HyperbolicSearch(points_m, site.sensors_m, site.locate.speed_m_s)
+    position_m, reach_m = floor.layout.hyperbolic.locate(impact.arrivals_s)
+    return Estimate(position_m, uncertainty.widened_m(reach_m, floor, impact.rate_hz))
 
-    def inherit(self, older: "Locator") -> None:
-        """Keep what another has learnt, if it is about the same floor."""
-        if self._subject == older._subject:
-            self._evenness, self.guide = older._evenness, older.guide
 
-    def locate(self, impact: Impact) -> Step | Event:
-        picks = int(np.isfinite(impact.arrivals_s).sum())
-        if picks < MIN_SENSORS:
-            return as_event(impact, "too_few_picks")
-        match, answer = self.regions.match(impact.arrivals_s), None
-        if self.guide is None:
-            position_m, radius_m = self._by_arrivals(impact, match)
-        else:
-            answer = self.guide.answer(impact, match)
-            if isinstance(answer, str):
-                return as_event(impact, answer)
-            best = answer.best if isinstance(answer, Answer) else answer
-            position_m, radius_m = best.position_m, best.radius_m
-        x, y = nearest_inside(self._room, position_m).tolist()
-        if shapely.intersects_xy(self._ignored, x, y):
-            return as_event(impact, "ignored")
-        if self._is_toe(impact.t, (x, y)):
-            return as_event(impact, "toe")
-        if self.guide is None:
-            self._evenness.add(impact.t, (x, y))
-        elif isinstance(answer, Answer) and not impact.hints:
-            self.guide.learn(impact, answer)
-        step = Step(
-            t=round(impact.t, 7),
-            x=round(x, 4),
-            y=round(y, 4),
-            radius=round(max(radius_m, _LEAST_RADIUS_M), 4),
-            method=self.method,
-            region=match.region,
-            hamming=match.hamming,
-            arrivals=_listed(impact),
-        )
-        self._last_heel = None if Maker.STICK in impact.hints else step
-        return step
+def _explains(fit: Fit, match: Match) -> bool:
+    is_poor = fit.unexplained > _NO_FIT_UNEXPLAINED and match.disorder > _NO_FIT_DISORDER
+    return not is_poor and fit.unexplained <= _NOTHING_EXPLAINED
 
-    def _by_arrivals(self, impact: Impact, match: Match) -> tuple[Floats, float]:
-        if self.method == "sign":
-            position_m, radius_m = match.position_m, self.regions.radius_m(match)
-        else:
-            position_m, radius_m = self._hyperbolic.locate(impact.arrivals_s)
-        radius_m = max(radius_m, self._evenness.radius_m())
-        return position_m, hypot(radius_m, rate_radius_m(impact.rate_hz))
 
-    def _is_toe(self, t: float, position_m: Point) -> bool:
-        """The detector knows no positions, and can take a toe for another walker's heel."""
-        heel = self._last_heel
-        return bool(heel and is_toe_by_place(t - heel.t, (heel.x, heel.y), position_m))
+def on_map(impact: Impact, floor: FloorModel, fused: Estimate) -> tuple[Floats, float] | None:
+    """Its place among the look-alikes near the fused position, and the kriging variance."""
+    if floor.map is None or impact.fingerprint is None:
+        return None
+    reach_m = max(_LEAST_SOUGHT_M, _SOUGHT_RADII * fused.radius_m)
+    return floor.map.interpolate(impact.fingerprint, fused.position_m, reach_m, _COHERENT)
+
+
+def _recognized(impact: Impact, match: Match, floor: FloorModel) -> Estimate | None:
+    """A full map needs no fit for a step that it knows well, unless the wiring is in question."""
+    if floor.is_suspect or not (floor.map and floor.map.is_full and impact.fingerprint):
+        return None
+    found = floor.map.interpolate(
+        impact.fingerprint, match.position_m, _LEAST_SOUGHT_M, _WELL_KNOWN
+    )
+    estimate = found and uncertainty.map_estimate(floor.map, *found)
+    return estimate if estimate and estimate.radius_m < floor.map.fused_radius_m else None

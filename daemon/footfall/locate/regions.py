@@ -89,10 +89,10 @@ class RegionTable:
             hamming / max(int(np.isfinite(lag_s).sum()), 1),
         )
 
-    def radius_m(self, match: Match) -> float:
-        """From the extent of the regions that match nearly as well."""
+    def spread_m(self, match: Match) -> float:
+        """The RMS extent of the regions that match nearly as well."""
         slack = 0.55 + 0.1 * match.hamming
         near = np.flatnonzero(match.mismatches <= match.hamming + 8 * slack)
         weights = self._shares[near] * np.exp((match.hamming - match.mismatches[near]) / slack)
         squares_m2 = np.square(self.centroids_m[near] - match.position_m).sum(1)
-        return 1.4 * float(np.sqrt(weights @ (squares_m2 + self._spreads_m2[near]) / weights.sum()))
+        return float(np.sqrt(weights @ (squares_m2 + self._spreads_m2[near]) / weights.sum()))

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from footfall.arrays import Point
+from footfall.learn.backlog import known_spots_m, waiting_steps, with_spot
 from footfall.messages import Message, Track
 from footfall.pipeline import Pipeline
 from footfall.service.control import Request
-from footfall.service.listening import Listening, learning_guide
+from footfall.service.listening import Listening, learning_floor
 from footfall.service.logs import log
 from footfall.service.map_keeper import MapKeeper
 from footfall_drivers.errors import UsageError
@@ -38,11 +39,12 @@ class Commands:
             case "clear":
                 return {"cleared": self._clear(t, request.zone, request.track)}
             case "forget":
-                return {"forgotten": self._maps.forget()}
+                return {"forgotten": self._maps.forget(self._pipeline)}
             case "map":
                 return self._map()
             case "unstamp":
-                learning_guide(self._pipeline).mapper.set_spot(np.array(_place_m(request)), None)
+                floor = learning_floor(self._pipeline)
+                self._pipeline.floor = with_spot(floor, np.array(_place_m(request)), None)
                 return self._map()
             case "tap":
                 self._listening.tap()
@@ -55,8 +57,8 @@ class Commands:
         return self._listening.heard()
 
     def _clear(self, t: float, zone: str | None, track: int | None) -> int:
-        if zone is not None and zone not in self._pipeline.zone_names:
-            names = ", ".join(map(repr, self._pipeline.zone_names))
+        if zone is not None and zone not in self._pipeline.zones.names:
+            names = ", ".join(map(repr, self._pipeline.zones.names))
             raise UsageError(f"No area is named {zone!r}. The daemon has {names}.")
         messages = self._pipeline.clear(t, zone, track)
         self._send(messages)
@@ -65,14 +67,16 @@ class Commands:
         return count
 
     def _map(self) -> dict[str, Any]:
-        mapper = learning_guide(self._pipeline).mapper
-        atlas, unfitted = mapper.atlas, mapper.unfitted
+        floor = learning_floor(self._pipeline)
+        fitted, unfitted = floor.map, waiting_steps(floor.backlog)
         return {
-            "fitted": atlas.positions_m[~atlas.steps.is_known].round(2).tolist() if atlas else [],
+            "fitted": fitted.positions_m[~fitted.steps.is_known].round(2).tolist()
+            if fitted
+            else [],
             "waiting": unfitted.fused_m.round(2).tolist() if unfitted else [],
-            "spots": mapper.spots_m.tolist(),
-            "folded": bool(atlas and atlas.is_folded),
-            "settled": mapper.is_settled,
+            "spots": known_spots_m(floor).tolist(),
+            "folded": bool(fitted and fitted.is_folded),
+            "settled": self._maps.is_settled(floor),
         }
 
 

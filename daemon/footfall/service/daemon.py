@@ -7,7 +7,6 @@ import uuid
 from collections.abc import Callable
 from pathlib import Path
 
-from footfall.locate.locator import Locator
 from footfall.messages import Status
 from footfall.service.capture import Capture
 from footfall.service.control import Command, Control, Request
@@ -22,6 +21,7 @@ from footfall.service.status_log import StatusLog
 from footfall.service.worker import Worker
 from footfall.site.loading import listed_clients
 from footfall.site.settings import Site
+from footfall.stored.calibration import floor_of
 from footfall.stored.files import edited_ns
 from footfall_drivers.driver import Driver
 from footfall_drivers.errors import FootfallError
@@ -105,7 +105,7 @@ class Daemon:
         self._notifier.send("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
         try:
             site = self._load()
-            locator = Locator(site)
+            floor = floor_of(site)
             driver = None if same_input(site, self._site) else _driver_for(site)
             self._rebind(site.publish.endpoint, read_keys(site.publish))
         except FootfallError as error:
@@ -117,7 +117,7 @@ class Daemon:
             self._site, self._worker.refusal = site, None
             if driver is not None:
                 self._capture.switch_to(driver)
-            self._worker.configure(site, locator)
+            self._worker.configure(site, floor)
             log.info("reloaded", input_reopened=driver is not None)
         self._notifier.send("READY=1")
 

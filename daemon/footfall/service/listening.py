@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from footfall.arrays import Point
-from footfall.locate.guide import Guide
-from footfall.locate.miswiring import MISFIT
+from footfall.learn.learner import learn_spot
+from footfall.learn.wiring_watch import MISFIT
+from footfall.locate.floor import FloorModel
 from footfall.pipeline import Pipeline
 from footfall.survey.series import PATIENCE_S, Series
 from footfall_drivers.block import Block
@@ -30,16 +31,15 @@ class Listening:
         self._begin(series or Series(self._pipeline.site, for_tapping=True), None)
 
     def stamp(self, place_m: Point) -> None:
-        site, guide = self._pipeline.site, learning_guide(self._pipeline)
-        if guide.misfit:
-            raise UsageError(f"Nothing is learnt while {MISFIT}: {guide.misfit}.")
+        site, floor = self._pipeline.site, learning_floor(self._pipeline)
+        if floor.misfit:
+            raise UsageError(f"Nothing is learnt while {MISFIT}: {floor.misfit}.")
         if not shapely.intersects_xy(site.room.polygon, *place_m):
             raise UsageError("That spot is outside the outline. Choose one on the floor.")
         self._begin(Series(site), place_m)
 
     def stop(self) -> None:
         self._series = None
-        self._hold_learning()
 
     def hear(self, block: Block) -> None:
         if (series := self._series) is None:
@@ -50,7 +50,6 @@ class Listening:
                 series.add(verdict)
             if series.is_complete and self._place_m is not None:
                 self._teach(series, self._place_m)
-        self._hold_learning()
 
     def heard(self) -> dict[str, Any]:
         if (series := self._series) is None:
@@ -78,21 +77,16 @@ class Listening:
         series.begin()
         self._series, self._place_m, self._refusal = series, place_m, ""
         self._until_s = time.monotonic() + PATIENCE_S
-        self._hold_learning()
-
-    def _hold_learning(self) -> None:
-        """Blows on one spot would pass for a walk, and be each other's only look-alikes."""
-        if self._pipeline.guide is not None:
-            self._pipeline.guide.is_held = self._is_waiting
 
     def _teach(self, series: Series, place_m: Point) -> None:
         try:
-            learning_guide(self._pipeline).teach(series.stamps, np.array(place_m))
+            floor = learning_floor(self._pipeline)
+            self._pipeline.floor = learn_spot(floor, series.stamps, np.array(place_m))
         except UsageError as error:
             self._refusal = str(error)
 
 
-def learning_guide(pipeline: Pipeline) -> Guide:
-    if pipeline.guide is None or not pipeline.guide.learns:
+def learning_floor(pipeline: Pipeline) -> FloorModel:
+    if not pipeline.floor.layout.learns_map:
         raise UsageError('No map is being learnt. That needs method = "fused" and learn = true.')
-    return pipeline.guide
+    return pipeline.floor

@@ -30,7 +30,7 @@ def load_map(path: Path, site: Site, origin: str) -> StoredMap | None:
         cause = error.strerror if isinstance(error, OSError) else error
         set_aside(path, f"the stored map is set aside, as {cause}; learning afresh")
         return None
-    log.info("the stored map is in use", steps=len(stored.atlas.steps) if stored.atlas else 0)
+    log.info("the stored map is in use", steps=len(stored.map.steps) if stored.map else 0)
     return stored
 
 

@@ -6,10 +6,13 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-import footfall.map.fitting  # noqa: F401  (at the first fit, loading SciPy could stall capture)
-from footfall.locate.guide import Guide
-from footfall.map.atlas import Atlas
-from footfall.map.mapper import Job, Mapper
+from footfall.learn.backlog import is_fit_due, progress, waiting_steps, with_fit, with_map
+from footfall.learn.map_fit import (
+    fit_map,  # now: at the first fit, SciPy's load would stall capture
+)
+from footfall.locate.fingerprint_map import FingerprintMap
+from footfall.locate.floor import FloorModel
+from footfall.pipeline import Pipeline
 from footfall.service.disk import Disk
 from footfall.service.logs import log
 from footfall.service.map_file import load_map, map_path, save_map
@@ -22,82 +25,83 @@ _SAVE_EVERY_S = 3600.0  # between fits; an SD card wears
 
 
 class MapKeeper(WatchedThread):
-    """`work` is its own thread's. All else is called by the worker, which owns the mapper."""
+    """`work` is its own thread's. All else is called by the worker, which owns the pipeline."""
 
     def __init__(self, site_path: Path, disk: Disk) -> None:
         super().__init__("map")
         self._site_path, self._disk = site_path, disk
-        self._jobs: queue.SimpleQueue[tuple[Mapper, Job]] = queue.SimpleQueue()
-        self._fitted: queue.SimpleQueue[tuple[Mapper, Atlas | None]] = queue.SimpleQueue()
-        self._kept: tuple[Site, Guide] | None = None
+        self._jobs: queue.SimpleQueue[FloorModel] = queue.SimpleQueue()
+        self._fitted: queue.SimpleQueue[tuple[FloorModel, FingerprintMap | None]] = (
+            queue.SimpleQueue()
+        )
+        self._is_fitting = False
         self._path: Path | None = None
-        self._saved_s, self._saved = time.monotonic(), (0, 0)
+        self._saved: FloorModel | None = None
+        self._saved_s = time.monotonic()
 
     def work(self) -> None:
         while not self.stopping.is_set():
             with suppress(queue.Empty):
-                mapper, job = self._jobs.get(timeout=_POLL_S)
-                self._fitted.put((mapper, job()))
+                floor = self._jobs.get(timeout=_POLL_S)
+                self._fitted.put((floor, fit_map(floor)))
 
-    def use(self, site: Site, guide: Guide | None) -> None:
-        """At the start and after each reload. A new guide takes up what was stored."""
-        old, old_path = self._kept, self._path
-        is_new = old is None or old[1] is not guide
-        if is_new:
-            self.save()
-        self._kept = (site, guide) if guide and guide.learns else None
-        self._path = map_path(site, self._site_path) if self._kept else None
-        if guide and is_new and self._path is not None:
+    def use(self, pipeline: Pipeline, before: tuple[Site, FloorModel] | None) -> None:
+        """At the start and after each reload. A new floor model takes up what was stored."""
+        site, floor, old_path = pipeline.site, pipeline.floor, self._path
+        is_new = before is None or before[1].layout is not floor.layout
+        if before and is_new:
+            self.save(*before)
+        self._path = map_path(site, self._site_path) if floor.layout.learns_map else None
+        if is_new and self._path is not None:
+            origin = floor.layout.calibrated.origin
             # The file may be behind, as the disk's thread has yet to write it.
-            stored = _carried_over(*old, site, guide) if old and old_path == self._path else None
-            if (stored := stored or load_map(self._path, site, guide.origin)) is not None:
-                guide.mapper = Mapper(stored.atlas, stored.unfitted)
-            self._saved = _size(guide.mapper)
+            stored = (
+                _carried_over(*before, site, origin) if before and old_path == self._path else None
+            )
+            if stored := stored or load_map(self._path, site, origin):
+                pipeline.floor = with_map(floor, stored.map, stored.unfitted)
+            self._saved = pipeline.floor
 
-    def forget(self) -> bool:
+    def forget(self, pipeline: Pipeline) -> bool:
         """Returns whether a map was being learnt."""
-        if self._kept is not None:
-            self._kept[1].forget()
+        if was_learning := pipeline.floor.layout.learns_map:
+            pipeline.forget()
             log.info("the map is forgotten; learning afresh")
-            self.save(always=True)
-        return self._kept is not None
+            self.save(pipeline.site, pipeline.floor)
+        return was_learning
 
-    def tend(self) -> None:
-        if self._kept is None:
-            return
-        guide = self._kept[1]
+    def is_settled(self, floor: FloorModel) -> bool:
+        """Whether the map in use has taken in all that it is going to, for now."""
+        return not (self._is_fitting or is_fit_due(floor))
+
+    def tend(self, pipeline: Pipeline) -> None:
         while not self._fitted.empty():
-            mapper, atlas = self._fitted.get()
-            mapper.adopt(atlas)
-            if mapper is guide.mapper and atlas is not None:
-                log.info("the map is fitted", **guide.summary())
-                self.save(always=True)
-        if (job := guide.mapper.take_job(guide.plan)) is not None:
-            self._jobs.put((guide.mapper, job))
+            before, self._is_fitting = pipeline.floor, False
+            pipeline.floor = with_fit(before, *self._fitted.get())
+            if pipeline.floor.map is not before.map:
+                log.info("the map is fitted", **progress(pipeline.floor))
+                self.save(pipeline.site, pipeline.floor)
+        if not self._is_fitting and is_fit_due(pipeline.floor):
+            self._is_fitting = True
+            self._jobs.put(pipeline.floor)
         if time.monotonic() - self._saved_s > _SAVE_EVERY_S:
-            self.save()
+            self.save(pipeline.site, pipeline.floor)
 
-    def save(self, *, always: bool = False) -> None:
-        self._saved_s = time.monotonic()
-        if self._kept is None or self._path is None:
-            return
-        site, guide = self._kept
-        if always or _size(guide.mapper) != self._saved:
-            self._saved = _size(guide.mapper)
-            self._disk.submit(partial(save_map, self._path, _stored(guide), site))
+    def save(self, site: Site, floor: FloorModel) -> None:
+        """Unless it is as it was last saved."""
+        self._saved_s, saved, self._saved = time.monotonic(), self._saved, floor
+        is_same = saved and saved.map is floor.map and saved.backlog is floor.backlog
+        if self._path is not None and not is_same:
+            self._disk.submit(partial(save_map, self._path, _stored(floor), site))
 
 
-def _stored(guide: Guide) -> StoredMap:
-    return StoredMap(guide.mapper.atlas, guide.mapper.unfitted, guide.origin)
+def _stored(floor: FloorModel) -> StoredMap:
+    return StoredMap(floor.map, waiting_steps(floor.backlog), floor.layout.calibrated.origin)
 
 
-def _carried_over(old_site: Site, old_guide: Guide, site: Site, guide: Guide) -> StoredMap | None:
+def _carried_over(old_site: Site, old: FloorModel, site: Site, origin: str) -> StoredMap | None:
     """None unless the sensors and the calibration are the same."""
-    if old_guide.origin == guide.origin:
+    if old.layout.calibrated.origin == origin:
         with suppress(BadMapError):
-            return decode(encode(_stored(old_guide), old_site), site)
+            return decode(encode(_stored(old), old_site), site)
     return None
-
-
-def _size(mapper: Mapper) -> tuple[int, int]:
-    return mapper.steps_learnt, mapper.unfitted_count

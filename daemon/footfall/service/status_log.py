@@ -1,7 +1,7 @@
 """Says in the log what changes between one status and the next."""
 
-from footfall.locate.locator import low_rate_note
-from footfall.locate.miswiring import MISFIT
+from footfall.learn.wiring_watch import MISFIT
+from footfall.locate.uncertainty import low_rate_note
 from footfall.messages import Status
 from footfall.service.logs import Throttle
 

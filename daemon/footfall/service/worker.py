@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from footfall.locate.locator import Locator
+from footfall.locate.floor import FloorModel
 from footfall.messages import Event, Message, Status, Step
 from footfall.pipeline import Pipeline
 from footfall.service.capture import Capture
@@ -38,13 +38,13 @@ class Worker(WatchedThread):
         self.outbox: queue.Queue[list[Message]] = queue.Queue(_OUTBOX_BATCHES)
         self._site_path, self._capture, self._disk = site_path, capture, disk
         self._pipeline, self._maps = Pipeline(site, fits_maps=False), maps
-        self._changes: queue.SimpleQueue[tuple[Site, Locator]] = queue.SimpleQueue()
+        self._changes: queue.SimpleQueue[tuple[Site, FloorModel]] = queue.SimpleQueue()
         self.commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
-        self._people = PeopleKeeper(self._pipeline.tracker, disk, state_path(site, site_path))
+        self._people = PeopleKeeper(self._pipeline, disk, state_path(site, site_path))
         self._history = HistoryKeeper(site_path, disk)
         self._meter, self._listening = Meter(), Listening(self._pipeline)
         self._commands = Commands(self._pipeline, maps, self._listening, self._send)
-        self._use(site)
+        self._use(site, None)
         self.refusal: str | None = None
         """Why the last reload was refused, if it was."""
         self._watch = InputWatch(capture)
@@ -52,12 +52,12 @@ class Worker(WatchedThread):
         self._latency_s: float | None = None
         self._reported_s = self._aged_s = time.monotonic()
 
-    def configure(self, site: Site, locator: Locator) -> None:
-        self._changes.put((site, locator))
+    def configure(self, site: Site, floor: FloorModel) -> None:
+        self._changes.put((site, floor))
 
-    def _use(self, site: Site) -> None:
+    def _use(self, site: Site, before: tuple[Site, FloorModel] | None) -> None:
         self._people.path = state_path(site, self._site_path)
-        self._maps.use(site, self._pipeline.guide)
+        self._maps.use(self._pipeline, before)
         self._history.use(site)
         folder, max_bytes = site.record.events_dir, site.record.max_mb * 1e6
         self._store = None if folder is None else EventStore(folder, max_bytes, self._disk)
@@ -75,7 +75,7 @@ class Worker(WatchedThread):
             elif ended:
                 self._send(self._pipeline.flush())
                 break
-            self._maps.tend()
+            self._maps.tend(self._pipeline)
             while not self.commands.empty():
                 command = self.commands.get()
                 self._take_up_changes()  # its sender may have been told that a reload is done
@@ -86,13 +86,14 @@ class Worker(WatchedThread):
             self._store.flush()
         self._people.save(self._origin_unix_s())
         self._history.save()
-        self._maps.save()
+        self._maps.save(self._pipeline.site, self._pipeline.floor)
 
     def _take_up_changes(self) -> None:
         while not self._changes.empty():
             self._listening.stop()
+            before = self._pipeline.site, self._pipeline.floor
             self._pipeline.configure(*self._changes.get())
-            self._use(self._pipeline.site)
+            self._use(self._pipeline.site, before)
 
     def _report_by_clock(self, now_s: float) -> None:
         """Holds run down without samples too. Before the first, `t` stays 0, so the people age."""

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from footfall.arrays import Floats
+from footfall.arrays import Complexes, Floats
 
 
 def distances_m(points_m: Floats, sensors_m: Floats) -> Floats:
@@ -62,3 +62,8 @@ def affine_onto(points_m: Floats, targets_m: Floats, weights: Floats) -> Floats:
     roots = np.sqrt(weights[used])[:, None]
     moved: Floats = design @ np.linalg.lstsq(design[used] * roots, targets_m[used] * roots)[0]
     return moved
+
+
+def as_complex(points_m: Floats) -> Complexes:
+    numbers: Complexes = points_m @ np.array([1, 1j])
+    return numbers

@@ -11,8 +11,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from footfall.arrays import Point
 from footfall.locate.evidence import FEATURE_NAMES
-from footfall.locate.floor import Corrections, Floor
-from footfall.map.atlas import Atlas
+from footfall.locate.fingerprint_map import FingerprintMap
+from footfall.locate.floor import Calibrated, FloorModel, Layout
+from footfall.locate.propagation import Corrections, Propagation
 from footfall.site.settings import Site
 from footfall.stored.files import PUBLIC, write_atomically
 from footfall.stored.map import MOVED_M, decode
@@ -75,45 +76,55 @@ class Calibration(_Stored):
     def digest(self) -> str:
         return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:16]
 
-    def atlas_for(self, site: Site) -> Atlas | None:
+    def for_site(self, site: Site) -> Calibrated:
+        propagation, is_surveyed = self._propagation_for(site), self.floor is not None
+        return Calibrated(
+            self.digest, propagation, is_surveyed, self.radius_scale, self._map_for(site)
+        )
+
+    def _map_for(self, site: Site) -> FingerprintMap | None:
         if self.map is None:
             return None
         try:
-            return decode(base64.b64decode(self.map), site).atlas
+            return decode(base64.b64decode(self.map), site).map
         except ValueError as error:
             raise ConfigError(f"The calibration's map is damaged. {_AGAIN}") from error
 
-    def floor_for(self, site: Site) -> Floor:
+    def _propagation_for(self, site: Site) -> Propagation:
         order = [[s.channel for s in self.sensors].index(channel) for channel in site.channels]
         sensors_m = np.array([self.sensors[index].heard_at_m for index in order])
         stored = self.floor
         if stored is None:
-            return Floor(sensors_m, float(np.sqrt(site.room.polygon.area)))
+            return Propagation.plain(sensors_m, site.room.polygon)
         corrections = None
         if stored.centres_m:
             flat = np.zeros((len(stored.centres_m), len(order))).tolist()
             heights = np.array([stored.heights.get(name, flat) for name in FEATURE_NAMES])
             centres_m = np.array(stored.centres_m)
             corrections = Corrections(centres_m, stored.width_m, heights[..., order])
-        return Floor(sensors_m, stored.size_m, stored.stretch, stored.exponent, corrections)
+        return Propagation(sensors_m, stored.size_m, stored.stretch, stored.exponent, corrections)
 
 
-def store_floor(floor: Floor) -> StoredFloor:
-    maps = floor.corrections
+def store_floor(propagation: Propagation) -> StoredFloor:
+    maps = propagation.corrections
     heights = [] if maps is None else maps.heights.round(6).tolist()
     return StoredFloor(
-        size_m=floor.size_m,
-        stretch=floor.stretch,
-        exponent=floor.exponent,
+        size_m=propagation.size_m,
+        stretch=propagation.anisotropy,
+        exponent=propagation.exponent,
         width_m=1.0 if maps is None else maps.width_m,
         centres_m=[] if maps is None else maps.centres_m.tolist(),
         heights=dict(zip(FEATURE_NAMES, heights, strict=False)),
     )
 
 
-def calibration_of(site: Site) -> Calibration | None:
-    path = site.locate.calibration
-    return None if path is None else load_calibration(path, site)
+def floor_of(site: Site, calibration: Calibration | None = None) -> FloorModel:
+    """As it is before any step. `calibration` is in place of the file that the site names."""
+    if calibration is None and site.locate.calibration is not None:
+        calibration = load_calibration(site.locate.calibration, site)
+    is_fused = site.locate.method == "fused"
+    calibrated = calibration.for_site(site) if calibration and is_fused else Calibrated()
+    return FloorModel(Layout(site, calibrated), calibrated.map)
 
 
 def load_calibration(path: Path, site: Site) -> Calibration:

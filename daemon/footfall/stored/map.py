@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-import zlib
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -10,14 +9,18 @@ import numpy as np
 
 from footfall.arrays import Floats, Indices
 from footfall.detect.fingerprint import FREQUENCIES_HZ
-from footfall.map.atlas import FEWEST_STEPS, Atlas
-from footfall.map.memory import Steps
+from footfall.locate.fingerprint_map import FEWEST_STEPS, FingerprintMap, MapSteps
 from footfall.site.settings import Site
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES, MAX_COORDINATE_M
 
 FORMAT, VERSION = "footfall-map", 1
 MOVED_M = 0.02
-_ATLAS_NUMBERS = ("slip_m", "scale_doubt", "usual_radius_m")
+_NUMBERS = {
+    "slip_m": "residual_m",
+    "scale_doubt": "scale_uncertainty",
+    "usual_radius_m": "usual_radius_m",
+}
+"""Each one's name in the file, and in a map."""
 
 
 class BadMapError(ValueError):
@@ -26,8 +29,8 @@ class BadMapError(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class StoredMap:
-    atlas: Atlas | None
-    unfitted: Steps | None
+    map: FingerprintMap | None
+    unfitted: MapSteps | None
     origin: str
     """Names the calibration that it grew from, or is empty."""
 
@@ -35,11 +38,14 @@ class StoredMap:
 def encode(stored: StoredMap, site: Site) -> bytes:
     arrays: dict[str, Any] = {"format": FORMAT, "version": VERSION, "origin": stored.origin}
     arrays["sensors"] = _sensors(site)
-    for group, steps in (("fitted", stored.atlas and stored.atlas.steps), ("new", stored.unfitted)):
+    for group, steps in (("fitted", stored.map and stored.map.steps), ("new", stored.unfitted)):
         if steps:
-            arrays |= {f"{group}_{item.name}": getattr(steps, item.name) for item in fields(Steps)}
-    if stored.atlas:
-        arrays |= {name: getattr(stored.atlas, name) for name in ("positions_m", *_ATLAS_NUMBERS)}
+            arrays |= {
+                f"{group}_{item.name}": getattr(steps, item.name) for item in fields(MapSteps)
+            }
+    if stored.map:
+        arrays |= {key: getattr(stored.map, name) for key, name in _NUMBERS.items()}
+        arrays["positions_m"] = stored.map.positions_m
     content = io.BytesIO()
     np.savez(content, **arrays)
     return content.getvalue()
@@ -54,11 +60,8 @@ def decode(content: bytes, site: Site) -> StoredMap:
             return _read(dict(archive), site)
     except BadMapError:
         raise
-    except (zipfile.BadZipFile, zlib.error, *_MALFORMED) as error:
+    except Exception as error:  # zipfile and NumPy raise a dozen kinds on damaged bytes
         raise BadMapError("it is damaged") from error
-
-
-_MALFORMED = (ValueError, KeyError, TypeError, OSError, EOFError, MemoryError, RuntimeError)
 
 
 def _read(arrays: dict[str, Any], site: Site) -> StoredMap:
@@ -72,18 +75,18 @@ def _read(arrays: dict[str, Any], site: Site) -> StoredMap:
     order = np.argsort(then[:, 0])[np.argsort(np.argsort(now[:, 0]))]
     if not np.hypot(*(then[order, 1:3] - now[:, 1:3]).T).max() <= MOVED_M:
         raise BadMapError("a sensor has moved since")
-    fitted, atlas = _steps(arrays, "fitted", order), None
+    fitted, fitted_map = _steps(arrays, "fitted", order), None
     if fitted is not None:
-        positions_m, numbers = arrays["positions_m"], [float(arrays[n]) for n in _ATLAS_NUMBERS]
+        positions_m, numbers = arrays["positions_m"], [float(arrays[n]) for n in _NUMBERS]
         is_sound = positions_m.shape == (len(fitted), 2) and len(fitted) >= FEWEST_STEPS
         if not (is_sound and _is_bounded(positions_m) and all(0 <= n < 1e3 for n in numbers)):
             raise ValueError("its positions are unsound")
-        atlas = Atlas(fitted, positions_m, *numbers)
-        atlas.view(atlas.channels)
-    return StoredMap(atlas, _steps(arrays, "new", order), str(arrays["origin"]))
+        fitted_map = FingerprintMap(fitted, positions_m, *numbers)
+        fitted_map.view(fitted_map.channels)
+    return StoredMap(fitted_map, _steps(arrays, "new", order), str(arrays["origin"]))
 
 
-def _steps(arrays: dict[str, Any], group: str, order: Indices) -> Steps | None:
+def _steps(arrays: dict[str, Any], group: str, order: Indices) -> MapSteps | None:
     if f"{group}_since_s" not in arrays:
         return None
     count, frequencies, sensors = len(arrays[f"{group}_since_s"]), len(FREQUENCIES_HZ), len(order)
@@ -103,7 +106,7 @@ def _steps(arrays: dict[str, Any], group: str, order: Indices) -> Steps | None:
             raise ValueError(f"{name} has the wrong type or shape")
     for name in ("spectra", "working"):
         columns[name] = columns[name][..., order]
-    steps = Steps(**columns)
+    steps = MapSteps(**columns)
     measures = (steps.spectra, steps.clarity, steps.fused_m, steps.radius_m)
     if not (all(map(_is_bounded, measures)) and (steps.radius_m > 0).all()):
         raise ValueError("a number is unsound")

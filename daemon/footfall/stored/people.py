@@ -5,8 +5,8 @@ from typing import Literal, Self
 from pydantic import BaseModel, ConfigDict
 
 from footfall.arrays import Point
-from footfall.people.person import Person
-from footfall.people.tracker import Tracker
+from footfall.pipeline import Pipeline
+from footfall.track.person import Person
 
 
 class SavedPerson(BaseModel):
@@ -24,22 +24,25 @@ class SavedState(BaseModel):
     people: list[SavedPerson]
 
     @classmethod
-    def of(cls, tracker: Tracker, origin_unix_s: float) -> Self:
+    def of(cls, pipeline: Pipeline, origin_unix_s: float) -> Self:
         """`origin_unix_s` is the wall time at t = 0."""
         people = [
             SavedPerson(
                 id=person.id,
                 position_m=person.position_m,
                 walked_unix_s=origin_unix_s + person.walked_t,
-                zones=sorted(person.zones),
+                zones=sorted(pipeline.zones.of(person)),
             )
-            for person in tracker.people
+            for person in pipeline.tracker.people
         ]
-        return cls(next_id=tracker.next_id, people=people)
+        return cls(next_id=pipeline.tracker.next_id, people=people)
 
-    def restore(self, tracker: Tracker, origin_unix_s: float) -> None:
-        tracker.next_id = self.next_id
-        for person in self.people:
-            walked_t = min(0.0, person.walked_unix_s - origin_unix_s)
-            tracker.restore(Person(person.id, person.position_m, walked_t, zones=set(person.zones)))
-        tracker.advance(0.0)
+    def restore(self, pipeline: Pipeline, origin_unix_s: float) -> None:
+        pipeline.tracker.next_id = self.next_id
+        for saved in self.people:
+            person = Person(
+                saved.id, saved.position_m, min(0.0, saved.walked_unix_s - origin_unix_s)
+            )
+            pipeline.tracker.restore(person)
+            pipeline.zones.restore(person, saved.zones)
+        pipeline.advance(0.0)

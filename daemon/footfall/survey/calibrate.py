@@ -9,10 +9,13 @@ import shapely
 
 from footfall.arrays import Floats, Indices
 from footfall.detect.impact import Impact
-from footfall.locate.floor import Floor
-from footfall.locate.fused import FusedFit
-from footfall.locate.guide import Guide
-from footfall.map.atlas import Atlas
+from footfall.learn.waves import learn_waves
+from footfall.locate.evidence import Evidence, gather
+from footfall.locate.fingerprint_map import FingerprintMap
+from footfall.locate.fused import solve
+from footfall.locate.propagation import Propagation
+from footfall.locate.subarray import Subarray
+from footfall.locate.uncertainty import fit_radius_m
 from footfall.site.settings import Site
 from footfall.stored.calibration import Calibration, StoredSensor, store_floor
 from footfall.stored.map import StoredMap, encode
@@ -37,7 +40,7 @@ class Outcome:
     """None if too few places were known to check it."""
     impacts: int
     spots: int
-    atlas: Atlas | None = None
+    map: FingerprintMap | None = None
 
 
 def calibrate(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome:
@@ -60,18 +63,18 @@ def calibrate(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome
         outcome = _survey(site, known, known_m)
     else:
         outcome = _without_survey(site, known, known_m, spots)
-    atlas = map_from(Guide(site, outcome.calibration), impacts, positions_m)
-    if atlas is None:
+    fitted = map_from(site, outcome.calibration, impacts, positions_m)
+    if fitted is None:
         return outcome
-    content = base64.b64encode(encode(StoredMap(atlas, None, ""), site)).decode()
+    content = base64.b64encode(encode(StoredMap(fitted, None, ""), site)).decode()
     calibration = outcome.calibration.model_copy(update={"map": content})
-    return replace(outcome, calibration=calibration, atlas=atlas)
+    return replace(outcome, calibration=calibration, map=fitted)
 
 
 def _without_survey(site: Site, known: list[Impact], known_m: Floats, spots: int) -> Outcome:
     wiring, heard_m = None, site.sensors_m
     if spots >= FEWEST_SPOTS:
-        listed = Floor(site.sensors_m, float(np.sqrt(site.room.polygon.area)))
+        listed = Propagation.plain(site.sensors_m, site.room.polygon)
         wiring = check_wiring(Survey.of(known, known_m), listed)
         # So few spots can suggest any one swap by chance, but hardly a whole mirror image.
         if wiring.swapped and not flipped_axis(site.sensors_m, wiring):
@@ -106,19 +109,20 @@ def _survey(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome:
     # Repeats at a spot share a fold, so that the error is that of spots not surveyed.
     folds = np.random.default_rng(0).permutation(len(spots))[spot_of.ravel()] % _FOLDS
     room, survey = site.room.polygon, Survey.of(impacts, positions_m)
-    listed = Floor(site.sensors_m, float(np.sqrt(room.area)))
+    listed = Propagation.plain(site.sensors_m, room)
     wiring = check_wiring(survey, listed)
     rewired = replace(listed, sensors_m=wiring.sensors_m)
 
-    def with_maps(width: float, noise: float) -> Callable[[Survey], Floor]:
+    def with_maps(width: float, noise: float) -> Callable[[Survey], Propagation]:
         width_m = width * rewired.size_m
         return lambda part: fit_corrections(part, fit_shape(part, rewired), width_m, noise)
 
-    before = _errors(FusedFit(room, listed), impacts, positions_m)
-    best, floor = _errors(FusedFit(room, rewired), impacts, positions_m), None
+    evidence = [gather(impact) for impact in impacts]
+    before = _errors(Subarray.of(room, listed), evidence, positions_m)
+    best, floor = _errors(Subarray.of(room, rewired), evidence, positions_m), None
     recipes = [lambda part: fit_shape(part, rewired), *(with_maps(*maps) for maps in _MAPS)]
     for recipe in recipes:
-        errors = _cross_validate(room, recipe, survey, impacts, folds)
+        errors = _cross_validate(room, recipe, survey, evidence, folds)
         if errors[:, 0].mean() < best[:, 0].mean() * (_WORTHWHILE if floor is None else 1):
             best, floor = errors, recipe(survey)
     heard_m = wiring.sensors_m
@@ -135,30 +139,30 @@ def _survey(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome:
     return Outcome(calibration, wiring, len(impacts), len(spots))
 
 
-def _errors(fit: FusedFit, impacts: list[Impact], positions_m: Floats) -> Floats:
+def _errors(subarray: Subarray, evidence: list[Evidence], positions_m: Floats) -> Floats:
     """A row of error and radius for each impact."""
     rows = []
-    for impact, position_m in zip(impacts, positions_m, strict=True):
-        solution = fit.solve(impact)
-        fit.learn(solution)
-        rows.append((np.hypot(*(solution.position_m - position_m)), solution.radius_m))
+    for each, position_m in zip(evidence, positions_m, strict=True):
+        fit = solve(each, subarray)
+        rows.append((np.hypot(*(fit.position_m - position_m)), fit_radius_m(fit, subarray)))
+        subarray = learn_waves(subarray, [fit])
     return np.array(rows)
 
 
 def _cross_validate(
     room: shapely.Polygon,
-    recipe: Callable[[Survey], Floor],
+    recipe: Callable[[Survey], Propagation],
     survey: Survey,
-    impacts: list[Impact],
+    evidence: list[Evidence],
     folds: Indices,
 ) -> Floats:
     parts = []
     for fold in np.unique(folds):
         held = folds == fold
-        fit = FusedFit(room, recipe(survey.subset(~held)), surveyed=True)
+        subarray = Subarray.of(room, recipe(survey.subset(~held)), is_surveyed=True)
         trained = np.flatnonzero(~held)
-        for index in trained[:: max(1, len(trained) // 12)]:
-            fit.learn(fit.solve(impacts[index]))  # as a daemon that has run for a while has
-        tested = [impacts[index] for index in np.flatnonzero(held)]
-        parts.append(_errors(fit, tested, survey.positions_m[held]))
+        for index in trained[:: max(1, len(trained) // 12)]:  # as a daemon would have by then
+            subarray = learn_waves(subarray, [solve(evidence[index], subarray)])
+        tested = [evidence[index] for index in np.flatnonzero(held)]
+        parts.append(_errors(subarray, tested, survey.positions_m[held]))
     return np.concatenate(parts)

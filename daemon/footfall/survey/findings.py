@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from footfall.map.atlas import Atlas
+from footfall.locate.fingerprint_map import FingerprintMap
 from footfall.site.settings import Site
 from footfall.survey.calibrate import Outcome
 from footfall.survey.wiring import Wiring, flipped_axis
@@ -21,8 +21,8 @@ def describe(site: Site, outcome: Outcome) -> Iterator[str]:
         )
         if calibration.floor is None:
             yield "No model of this floor did better than none, so none is stored."
-    if outcome.atlas is not None:
-        yield from _describe_map(outcome.atlas)
+    if outcome.map is not None:
+        yield from _describe_map(outcome.map)
 
 
 def _describe_wiring(site: Site, wiring: Wiring) -> Iterator[str]:
@@ -49,14 +49,14 @@ def _describe_wiring(site: Site, wiring: Wiring) -> Iterator[str]:
         yield "The wiring fits the site file."
 
 
-def _describe_map(atlas: Atlas) -> Iterator[str]:
-    yield f"Mapped {len(atlas.steps)} steps. The usual radius is {atlas.usual_radius_m:.2f} m."
-    if atlas.scale_doubt and atlas.steps.is_known.any():
+def _describe_map(fitted: FingerprintMap) -> Iterator[str]:
+    yield f"Mapped {len(fitted.steps)} steps. The usual radius is {fitted.usual_radius_m:.2f} m."
+    if fitted.scale_uncertainty and fitted.steps.is_known.any():
         yield (
             "The known spots were not used: they are too few, in a line, or disagree with the map. "
             "Check their measures, and choose spots where the floor is well walked."
         )
-    if atlas.scale_doubt:
+    if fitted.scale_uncertainty:
         yield (
             "The map's scale rests partly on a usual step length. Four known spots, far apart "
             "and not in a line, would measure it."

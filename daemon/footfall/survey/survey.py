@@ -8,7 +8,7 @@ import numpy as np
 from footfall.arrays import Flags, Floats
 from footfall.detect.impact import Impact
 from footfall.locate.evidence import IS_TIME, TRUST, centred, gather
-from footfall.locate.floor import Floor
+from footfall.locate.propagation import Propagation
 from footfall.locate.regression import fit_line
 
 
@@ -37,9 +37,9 @@ class Survey:
         total = weights.sum(1, keepdims=True)
         return type(self)(self.positions_m, (weights * values).sum(1, keepdims=True) / total, total)
 
-    def misfit(self, floor: Floor) -> float:
+    def misfit(self, propagation: Propagation) -> float:
         """Mean log of the share of each impact's variance that the floor leaves unexplained."""
-        ranges = floor.plain_ranges(self.positions_m)[:, None]
+        ranges = propagation.plain_ranges(self.positions_m)[:, None]
         left = (self.weights * fit_line(ranges, self.values, self.weights)[1] ** 2).sum(-1)
         whole = (self.weights * centred(self.values, self.weights) ** 2).sum(-1)
         return float(np.log(left / (whole + 1e-30) + 0.003).mean())

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment, minimize
 
 from footfall.arrays import Floats
-from footfall.locate.floor import Floor
+from footfall.locate.propagation import Propagation
 from footfall.site.geometry import distances_m
 from footfall.survey.propagation_fit import fit_shape
 from footfall.survey.survey import Survey
@@ -26,23 +26,25 @@ class Wiring:
     misplaced: list[int]
 
 
-def check_wiring(survey: Survey, floor: Floor) -> Wiring:
-    survey, listed_m = survey.pooled(), floor.sensors_m
-    order = _best_order(survey, floor)
-    floor = fit_shape(survey, replace(floor, sensors_m=listed_m[order]))
+def check_wiring(survey: Survey, propagation: Propagation) -> Wiring:
+    survey, listed_m = survey.pooled(), propagation.sensors_m
+    order = _best_order(survey, propagation)
+    propagation = fit_shape(survey, replace(propagation, sensors_m=listed_m[order]))
     misplaced: list[int] = []
-    spots = len(np.unique((survey.positions_m / (0.1 * floor.size_m)).round(), axis=0))
+    spots = len(np.unique((survey.positions_m / (0.1 * propagation.size_m)).round(), axis=0))
     while spots >= 6 and len(misplaced) < min(len(order) // 3, len(order) - 4):
-        moves = [_best_move(survey, floor, index) for index in range(len(order))]
+        moves = [_best_move(survey, propagation, index) for index in range(len(order))]
         index = int(np.argmin([survey.misfit(move) for move in moves]))
         moved = fit_shape(survey, _best_move(survey, fit_shape(survey, moves[index]), index))
-        shift = np.hypot(*(moved.sensors_m[index] - floor.sensors_m[index])) / floor.size_m
-        if survey.misfit(floor) - survey.misfit(moved) < _MOVE_GAIN or shift < _LEAST_MOVE:
+        shift = (
+            np.hypot(*(moved.sensors_m[index] - propagation.sensors_m[index])) / propagation.size_m
+        )
+        if survey.misfit(propagation) - survey.misfit(moved) < _MOVE_GAIN or shift < _LEAST_MOVE:
             break
-        floor = moved
+        propagation = moved
         misplaced.append(index)
     swapped = {index: place for index, place in enumerate(order) if index != place}
-    return Wiring(floor.sensors_m, swapped, sorted(set(misplaced)))
+    return Wiring(propagation.sensors_m, swapped, sorted(set(misplaced)))
 
 
 def flipped_axis(listed_m: Floats, wiring: Wiring) -> str | None:
@@ -64,17 +66,19 @@ def _mirror_orders(sensors_m: Floats) -> dict[str, list[int]]:
     return orders
 
 
-def _best_order(survey: Survey, floor: Floor) -> list[int]:
-    listed = list(range(len(floor.sensors_m)))
+def _best_order(survey: Survey, propagation: Propagation) -> list[int]:
+    listed = list(range(len(propagation.sensors_m)))
 
     def misfit(order: list[int]) -> float:
-        return survey.misfit(replace(floor, sensors_m=floor.sensors_m[order]))
+        return survey.misfit(replace(propagation, sensors_m=propagation.sensors_m[order]))
 
     def shaped_misfit(order: list[int]) -> float:
-        return survey.misfit(fit_shape(survey, replace(floor, sensors_m=floor.sensors_m[order])))
+        return survey.misfit(
+            fit_shape(survey, replace(propagation, sensors_m=propagation.sensors_m[order]))
+        )
 
     # Swapping two at a time does not find a mirror image, as each swap alone fits worse.
-    order = min([listed, *_mirror_orders(floor.sensors_m).values()], key=misfit)
+    order = min([listed, *_mirror_orders(propagation.sensors_m).values()], key=misfit)
     while True:
         rivals = []
         for a, b in combinations(listed, 2):
@@ -87,12 +91,12 @@ def _best_order(survey: Survey, floor: Floor) -> list[int]:
     return order if shaped_misfit(order) < shaped_misfit(listed) - _SWAP_GAIN else listed
 
 
-def _best_move(survey: Survey, floor: Floor, index: int) -> Floor:
-    def moved(position_m: Floats) -> Floor:
-        sensors_m = floor.sensors_m.copy()
+def _best_move(survey: Survey, propagation: Propagation, index: int) -> Propagation:
+    def moved(position_m: Floats) -> Propagation:
+        sensors_m = propagation.sensors_m.copy()
         sensors_m[index] = position_m
-        return replace(floor, sensors_m=sensors_m)
+        return replace(propagation, sensors_m=sensors_m)
 
-    start_m = floor.sensors_m[index]
-    bounds = [(value - floor.size_m, value + floor.size_m) for value in start_m]
+    start_m = propagation.sensors_m[index]
+    bounds = [(value - propagation.size_m, value + propagation.size_m) for value in start_m]
     return moved(minimize(lambda guess: survey.misfit(moved(guess)), start_m, bounds=bounds).x)

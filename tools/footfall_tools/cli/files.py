@@ -132,7 +132,7 @@ def detect(
     """List the impacts in a recording. Needs no site file, and one channel will do."""
     from footfall.api.runs import verdicts_in
     from footfall.detect.rejection import Rejected
-    from footfall.locate.locator import as_event
+    from footfall.pipeline import as_event
     from footfall_tools.explaining import Tally
     from footfall_tools.sources import open_for, recorded_blocks
 

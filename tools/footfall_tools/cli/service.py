@@ -46,9 +46,9 @@ def run(
 
 def check(config: Config) -> None:
     """Check a site file, and the files that it names."""
-    from footfall.locate.locator import Locator
     from footfall.service.inputs import make_driver
     from footfall.sockets.keys import read_public_key, read_secret_key
+    from footfall.stored.calibration import floor_of
     from footfall_tools.mqtt.broker import check_host
     from footfall_tools.setup.doors import describe_doors
 
@@ -57,7 +57,7 @@ def check(config: Config) -> None:
     warnings += _missing_files(site)
     for warning in warnings:
         warn(warning)
-    regions = Locator(site).regions
+    regions = floor_of(site).layout.regions
     keys = [(path, read_public_key) for path in site.publish.allowed_clients]
     keys += [(site.publish.secret_key, read_secret_key)] if site.publish.secret_key else []
     for path, read in keys:

@@ -14,8 +14,8 @@ from footfall.detect.conditioning import cut_to_rate
 from footfall.detect.impact import Impact
 from footfall.detect.rejection import Rejected
 from footfall.detect.waiting import Verdict
-from footfall.locate.locator import as_event
 from footfall.messages import Event, Step
+from footfall.pipeline import as_event
 from footfall.site.settings import Site
 from footfall_drivers.block import Block
 from footfall_drivers.errors import UsageError

@@ -6,10 +6,13 @@ import numpy as np
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
-from footfall.locate.guide import Answer, Guide
-from footfall.locate.miswiring import MISFIT
+from footfall.learn.backlog import progress
+from footfall.learn.wiring_watch import MISFIT
+from footfall.messages import Step
+from footfall.pipeline import Pipeline
 from footfall.site.geometry import grid_in, spread_out
 from footfall.site.settings import Site
+from footfall.survey.mapping import as_surveyed
 from footfall.survey.series import KNOCKS, PATIENCE_S, Series
 from footfall_drivers.block import Block
 from footfall_drivers.errors import DataError
@@ -57,24 +60,20 @@ def _walk_about(site: Site, listener: Listener, say: Say) -> Floats:
     """Until the map knows nearly every step. Returns four spots at the corners of the walks."""
     say("Walk about at your usual pace, in straight lines, all over the free floor.")
     say("It takes about five minutes. Ctrl-C finishes early.")
-    settings = site.locate.model_copy(update={"learn": True})
-    guide, walked_m = Guide(site.model_copy(update={"locate": settings}), None), []
+    pipeline, count = Pipeline(as_surveyed(site)), 0
     for impact in listener.walk():
-        if not isinstance(answer := guide.answer(impact), Answer):
-            continue
-        guide.learn(impact, answer)
-        guide.mapper.fit_if_due(guide.plan)
-        if guide.misfit:
-            raise DataError(f"Stopped, as {MISFIT}: {guide.misfit}.")
-        walked_m.append(answer.best.position_m)
-        if len(walked_m) % _TELL_EVERY == 0:
-            known = guide.mapper.known_share or 0.0
-            say(f"  {len(walked_m)} steps; the map knew {known:.0%} of the latest")
-            if len(walked_m) >= _ENOUGH_STEPS * (1 if known >= _ENOUGH_KNOWN else 2):
+        is_step = isinstance(pipeline.interpret(impact)[0], Step)
+        if pipeline.floor.misfit:
+            raise DataError(f"Stopped, as {MISFIT}: {pipeline.floor.misfit}.")
+        count += is_step
+        if is_step and count % _TELL_EVERY == 0:
+            known = progress(pipeline.floor)["known"] or 0.0
+            say(f"  {count} steps; the map knew {known:.0%} of the latest")
+            if count >= _ENOUGH_STEPS * (1 if known >= _ENOUGH_KNOWN else 2):
                 say("\aThat is enough.")
                 break
-    atlas = guide.mapper.atlas
-    return np.empty((0, 2)) if atlas is None else corners_of(atlas.positions_m)
+    fitted = pipeline.floor.map
+    return np.empty((0, 2)) if fitted is None else corners_of(fitted.positions_m)
 
 
 def tap_test(site: Site, blocks: Iterator[Block], say: Say) -> bool:

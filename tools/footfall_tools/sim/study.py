@@ -8,10 +8,12 @@ import shapely
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
-from footfall.locate.floor import Floor
-from footfall.locate.fused import FusedFit
+from footfall.locate.evidence import gather
+from footfall.locate.fused import solve
 from footfall.locate.hyperbolic import HyperbolicSearch
+from footfall.locate.propagation import Propagation
 from footfall.locate.regions import RegionTable
+from footfall.locate.subarray import Subarray
 from footfall.site.geometry import distances_m, grid_in
 from footfall_tools.setup.placement import regular_grid
 from footfall_tools.sim.plate import Plate
@@ -28,12 +30,12 @@ Method = Callable[[Floats], Floats]
 def methods(room: shapely.Polygon, sensors_m: Floats, points: int) -> dict[str, Method]:
     """Each takes arrival times and gives a position."""
     regions = RegionTable(room, sensors_m, points)
-    fused = FusedFit(room, Floor(sensors_m, float(np.sqrt(room.area))))
+    subarray = Subarray.of(room, Propagation.plain(sensors_m, room))
     found: dict[str, Method] = {"sign": lambda times_s: regions.match(times_s).position_m}
     for speed_m_s in (500, 1000, 2000):
         search = HyperbolicSearch(grid_in(room, points), sensors_m, speed_m_s)
         found[f"hyperbolic {speed_m_s}"] = partial(lambda s, times_s: s.locate(times_s)[0], search)
-    return found | {"fused": lambda times_s: fused.solve(Impact(times_s)).position_m}
+    return found | {"fused": lambda times_s: solve(gather(Impact(times_s)), subarray).position_m}
 
 
 def noisy_arrivals_s(

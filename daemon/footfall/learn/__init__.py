@@ -1,0 +1,1 @@
+"""Finished walks and known spots in; the next floor model out."""

@@ -1,0 +1,188 @@
+"""How far to trust a position. Every radius is worked out here, to hold nine steps in ten.
+
+One fit's spread says little of the errors that all its features share. So a radius is made of
+several allowances, which add as independent errors do.
+"""
+
+from math import dist, hypot, sqrt
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from footfall.arrays import Floats
+from footfall.locate.evidence import missing_sensors, scarcity
+from footfall.locate.fingerprint_map import FingerprintMap, MapSteps
+from footfall.locate.floor import FloorModel
+from footfall.locate.fused import Fit
+from footfall.locate.radius_weights import FUSED_WEIGHTS, MAP_WEIGHTS
+from footfall.locate.subarray import Subarray
+
+LEAST_RADIUS_M = 0.02  # a heel is that wide
+_PER_SPREAD = 1.4  # nine tenths of a region lie within about this of its RMS extent
+_RADIUS_M_HZ = 60.0  # over the rate: picks are good to a fraction of a sample
+_FINE_RATE_HZ = 2000.0  # below it, the band of a hard heel is cut
+# A radius is 2.15 deviations, and a step shares half of that error with the one before.
+_ERROR_PER_RADIUS, _MOST_ERROR_M = 0.3, 0.5
+
+_UNEVEN_QUANTILE = 0.6  # turns and gross errors lie above it
+_NATURAL_UNEVENNESS_M = 0.1  # what that quantile is for true positions
+_PER_UNEVENNESS = 1.5
+_PRIOR_STEPS = 3
+
+_PER_DEVIATION, _PER_MISFIT, _PER_SIZE = 1.75, 1.2, 0.016
+_PER_BEYOND, _MOST_BEYOND = 1.5, 0.05
+_SURVEYED_BEYOND, _PER_UNSURVEYED = 0.4, 0.25
+_STEPS_TO_LEARN = 10  # by then, half of the anisotropy is known
+_SCALE_PER_MISSING = 0.115
+_TIDY_RADIUS, _SCALE_PER_RADIUS, _SCALE_BOUNDS = 0.03, 1.6, (0.02, 0.12)
+
+_LEAST_VARIANCE = 0.08  # of kriging: even a familiar step is a little out
+_FITTED_RESIDUALS = 4.1  # the fit places a step to suit its neighbours, so a new one is further out
+_KNOWN_RESIDUALS = 1.8  # so are other people and shoes than those of the survey
+_LEAST_AGREEING = 0.75  # the truth lies within the fused radius nine times in ten
+_FOLDED_MARGIN = 2.0  # so that the fused fit, which is then the better, has nearly all the say
+
+
+class Estimate(NamedTuple):
+    position_m: Floats
+    radius_m: float
+
+
+def step_variance_m2(radius_m: float) -> float:
+    """Along each axis, of a step's place beside the steps before it."""
+    return min(_ERROR_PER_RADIUS * radius_m, _MOST_ERROR_M) ** 2
+
+
+def sign_radius_m(spread_m: float, floor: FloorModel, rate_hz: float | None) -> float:
+    return widened_m(_PER_SPREAD * spread_m, floor, rate_hz)
+
+
+def widened_m(radius_m: float, floor: FloorModel, rate_hz: float | None) -> float:
+    """A method's own radius stands, unless the steps are more uneven than it allows."""
+    return hypot(max(radius_m, uneven_radius_m(floor.unevenness_m)), _rate_radius_m(rate_hz))
+
+
+def uneven_radius_m(changes_m: tuple[float, ...]) -> float:
+    """Real steps are even, so this measures the error with no labels."""
+    count = len(changes_m)
+    usual_m = sorted(changes_m)[int(_UNEVEN_QUANTILE * count)] if count else 0.0
+    measured_m2 = _PER_UNEVENNESS**2 * max(usual_m**2 - _NATURAL_UNEVENNESS_M**2, 0)
+    return sqrt(count * measured_m2 / (count + _PRIOR_STEPS))
+
+
+def fit_radius_m(fit: Fit, subarray: Subarray) -> float:
+    """By one fit alone. A calibration rescales it."""
+    propagation, size_m = subarray.propagation, subarray.propagation.size_m
+    own_m = scarcity(fit.sensors) * hypot(
+        _PER_DEVIATION * fit.deviation_m,
+        _PER_MISFIT * fit.misfit_m / sqrt(fit.sensors),
+        _PER_SIZE * size_m,
+    )
+    # Beyond the outermost sensors, moving further out hardly changes the differences.
+    beyond_m = subarray.grid.amid_sensors.distance(shapely.Point(fit.position_m))
+    beyond_m = min(_PER_BEYOND * beyond_m, _MOST_BEYOND * size_m)
+    if propagation.corrections is None:
+        skew = 0.15 * hypot(*propagation.anisotropy) * sqrt(1 + 20 / (subarray.steps + 1))
+        return hypot(own_m, beyond_m, subarray.learns_anisotropy * skew * size_m)
+    unsurveyed_m = np.hypot(*(propagation.corrections.centres_m - fit.position_m).T).min()
+    return hypot(own_m, _SURVEYED_BEYOND * beyond_m, _PER_UNSURVEYED * unsurveyed_m)
+
+
+def fused_radius_m(fit: Fit, subarray: Subarray, floor: FloorModel, rate_hz: float | None) -> float:
+    radius_scale = floor.layout.calibrated.radius_scale
+    if radius_scale is not None or fit.is_by_picks_alone:
+        return widened_m(fit_radius_m(fit, subarray) * (radius_scale or 1), floor, rate_hz)
+    return _weighted_m(fused_allowances(fit, subarray, floor, rate_hz), FUSED_WEIGHTS)
+
+
+def fused_allowances(
+    fit: Fit, subarray: Subarray, floor: FloorModel, rate_hz: float | None
+) -> dict[str, float]:
+    """For what all steps on a floor that nobody has surveyed share, and no one fit can show."""
+    propagation, size_m = subarray.propagation, subarray.propagation.size_m
+    misfit = median([*subarray.misfits_m, fit.clear_misfit_m]) / size_m
+    missing, anisotropy = missing_sensors(fit.sensors), hypot(*propagation.anisotropy)
+    # A plan that is drawn too large, or longer one way, is furthest out at its edges.
+    out_m = dist(fit.position_m.tolist(), propagation.sensors_m.mean(0).tolist())
+    unwalked = sqrt(_PRIOR_STEPS / (len(floor.unevenness_m) + _PRIOR_STEPS))
+    return {
+        "fit": fit_radius_m(fit, subarray),
+        "misfit": misfit * sqrt(size_m),
+        "scale_by_misfit": out_m * misfit,
+        "scale_by_missing": out_m * missing,
+        "skew": out_m * anisotropy,
+        "skew_by_missing": out_m * anisotropy * missing,
+        "unlearnt_skew": out_m / (1 + (subarray.steps + 1) / _STEPS_TO_LEARN),
+        "unevenness": uneven_radius_m(floor.unevenness_m),
+        "unwalked": unwalked * size_m * scarcity(fit.sensors),
+        "rate": _rate_radius_m(rate_hz),
+    }
+
+
+def fused_scale_uncertainty(floor: FloorModel, radii_m: Floats) -> float:
+    """Relative. No wave speed is assumed, so the plan may be drawn too large or too small."""
+    layout = floor.layout
+    roughness = float(np.median(radii_m)) / sqrt(layout.outline.area) - _TIDY_RADIUS
+    rough = min(max(_SCALE_PER_RADIUS * roughness, _SCALE_BOUNDS[0]), _SCALE_BOUNDS[1])
+    return _SCALE_PER_MISSING * missing_sensors(len(layout.channels)) + rough
+
+
+def map_estimate(of: FingerprintMap, position_m: Floats, kriging_variance: float) -> Estimate:
+    allowances = map_allowances(of, position_m, kriging_variance)
+    return Estimate(position_m, _weighted_m(allowances, MAP_WEIGHTS))
+
+
+def map_allowances(
+    of: FingerprintMap, position_m: Floats, kriging_variance: float
+) -> dict[str, float]:
+    # A young map has not shaken off the errors of the fused positions that it began from.
+    young_m = of.fused_radius_m / len(of.steps) * of.unknown_share
+    own = {
+        "residual": of.residual_m * (kriging_variance + _LEAST_VARIANCE),
+        "kriging": kriging_variance,
+    }
+    if not of.scale_uncertainty:  # a rough map still bends between the known spots
+        return own | {"young_measured": young_m, "bent": of.residual_m**2 * of.unknown_share}
+    scale_m = of.scale_uncertainty * dist(position_m.tolist(), of.middle_m)
+    return own | {"young": young_m, "scale": scale_m, "fused": of.fused_radius_m, "shift": 1.0}
+
+
+def map_residual_m(
+    steps: MapSteps, positions_m: Floats, interpolated_m: Floats, kriging_variances: Floats
+) -> float:
+    """From how far each of a map's steps lies from where its look-alikes would put it."""
+    residuals_m = np.hypot(*(interpolated_m - positions_m).T)
+    residuals_m *= np.where(steps.is_known, _KNOWN_RESIDUALS, _FITTED_RESIDUALS)
+    residual_m = float(np.quantile(residuals_m / (kriging_variances + _LEAST_VARIANCE), 0.9))
+    # With few single walks a map can fold, which only its straying from the fused fit shows.
+    apart_m = np.hypot(*(positions_m - steps.fused_m).T)
+    if steps.is_known.any() or np.mean(apart_m < steps.radius_m) >= _LEAST_AGREEING:
+        return residual_m
+    return max(residual_m, _FOLDED_MARGIN * float(np.quantile(apart_m, 0.9)) / _LEAST_VARIANCE)
+
+
+def blend(mapped: Estimate, fused: Estimate) -> Estimate:
+    """The surer of the two counts for far more, as their errors are not independent."""
+    share = 1 / (1 + (mapped.radius_m / fused.radius_m) ** 4)
+    radius_m = hypot(share * mapped.radius_m, (1 - share) * fused.radius_m)
+    position_m = share * mapped.position_m + (1 - share) * fused.position_m
+    return Estimate(position_m, radius_m / hypot(share, 1 - share) ** 0.5)
+
+
+def low_rate_note(rate_hz: float) -> str | None:
+    if rate_hz >= _FINE_RATE_HZ:
+        return None
+    return (
+        f"At {rate_hz:g} Hz, positions are coarser than at {_FINE_RATE_HZ:g} Hz or more. "
+        "The radius allows for that."
+    )
+
+
+def _weighted_m(allowances: dict[str, float], weights: dict[str, float]) -> float:
+    return hypot(*(weights[name] * size for name, size in allowances.items()))
+
+
+def _rate_radius_m(rate_hz: float | None) -> float:
+    return _RADIUS_M_HZ / rate_hz if rate_hz else 0.0

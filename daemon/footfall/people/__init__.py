@@ -1,1 +1,0 @@
-"""From steps to people: tracks and zones."""
