@@ -1,7 +1,8 @@
 """Fits the weights of a radius's allowances, and writes them to locate/radius_weights.py.
 
-Floors, rooms, sensors and walkers are drawn at random from fixed seeds. The weights are those
-under which the radius best holds nine errors in ten, by quantile regression on their logarithms.
+Floors, rooms, sensors and walkers are drawn at random from fixed seeds. The weights are those under
+which the radius comes nearest to holding nine errors in ten on each floor. Many allowances grow
+together, so the errors alone cannot tell them apart, and each weight is drawn towards a prior.
 """
 
 import json
@@ -34,6 +35,34 @@ from kept import Kept, keep
 
 FLOORS, WALKS = 96, 60
 _HELD = 0.9
+_FEWEST_CASES = 30  # on a floor, for its quantile to mean something
+# The priors were set by hand, on other simulated floors. Without them the fit is closer on these
+# floors, and the radius is too wide on floors of another simulator.
+_FUSED_PRIORS = {
+    "fit": 0.35,
+    "misfit": 5.5,
+    "scale_by_misfit": 1.3,
+    "scale_by_missing": 0.115,
+    "skew": 0.26,
+    "skew_by_missing": 0.6,
+    "unlearnt_skew": 0.07,
+    "unevenness": 1.0,
+    "unwalked": 0.038,
+    "unwalked_by_missing": 0.019,
+    "rate": 1.0,
+}
+_MAP_PRIORS = {
+    "residual": 1.0,
+    "kriging": 0.26,
+    "young_measured": 8.5,
+    "bent": 0.25,
+    "young": 34.0,
+    "scale": 0.5,
+    "fused": 0.15,
+    "shift": 0.042,
+}
+_PRIOR_STRENGTH = 0.1  # the cost of a weight's log error, beside that of the same on every floor
+_ODD_FLOOR = 0.3  # a log error beyond this counts less
 _TAPE_ERROR_M = 0.03
 _MOUNT_HZ, _MOUNT_Q = (500, 2500), (1, 5)  # a sensor rings on whatever holds it
 
@@ -44,7 +73,7 @@ class Home(NamedTuple):
 
 
 class Case(NamedTuple):
-    allowances: dict[str, float]
+    allowances: uncertainty.Allowances
     error_m: float
 
 
@@ -135,7 +164,8 @@ def cases_of(home: Home, *, has_spots: bool) -> tuple[list[Case], list[Case]]:
                 fix.fit, floor.subarray(None), floor, impact.rate_hz
             )
             fused.append(Case(allowances, dist(fix.unmapped.position_m.tolist(), true_m[index])))
-        if floor.map and (found := on_map(impact, floor, fix.unmapped)):
+        is_mapped = floor.map and not floor.map.is_folded  # a folded map's radius is meant too wide
+        if floor.map and is_mapped and (found := on_map(impact, floor, fix.unmapped)):
             allowances = uncertainty.map_allowances(floor.map, *found)
             mapped.append(Case(allowances, dist(found[0].tolist(), true_m[index])))
         if spot_m := next(
@@ -146,33 +176,36 @@ def cases_of(home: Home, *, has_spots: bool) -> tuple[list[Case], list[Case]]:
     return fused, mapped
 
 
-def table_of(floors: list[list[Case]], names: list[str]) -> tuple[Floats, Floats, Floats]:
-    """The squared allowances, the errors, and each case's share, with all floors counting alike."""
-    cases = [case for floor in floors for case in floor]
-    squares = np.square([[case.allowances.get(name, 0.0) for name in names] for case in cases])
-    shares = np.concatenate([np.full(len(floor), 1 / len(floor)) for floor in floors if floor])
-    return squares, np.array([case.error_m for case in cases]), shares / shares.sum()
+def tables_of(floors: list[list[Case]], names: list[str]) -> list[Floats]:
+    """For each floor, each term over the error, shaped (case, allowance, weight)."""
+    tables = []
+    for floor in (each for each in floors if len(each) >= _FEWEST_CASES):
+        tables.append(table := np.zeros((len(floor), len(names), len(names))))
+        for rows, case in zip(table, floor, strict=True):
+            for row, terms in zip(rows, case.allowances, strict=False):
+                row[:] = [terms.get(name, 0.0) / case.error_m for name in names]
+    return tables
 
 
-def fitted(floors: list[list[Case]]) -> dict[str, float]:
-    names = list(dict.fromkeys(name for floor in floors for c in floor for name in c.allowances))
-    squares, errors_m, shares = table_of(floors, names)
+def radii_over_errors(table: Floats, weights: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(table @ weights, axis=1))
 
-    def loss(log_weights: Floats) -> float:
-        excess = np.log(errors_m) - np.log(squares @ np.exp(2 * log_weights)) / 2
-        return float(shares @ np.maximum(_HELD * excess, (_HELD - 1) * excess))
 
-    even = np.log(np.median(errors_m) / np.sqrt(shares @ squares))  # each counts as much
-    weights = np.exp(optimize.minimize(loss, even, method="L-BFGS-B").x)
-    return {name: float(f"{weight:.2g}") for name, weight in zip(names, weights, strict=True)}
+def fitted(floors: list[list[Case]], priors: dict[str, float]) -> dict[str, float]:
+    tables, start = tables_of(floors, [*priors]), np.log([*priors.values()])
+
+    def log_errors(logs: Floats) -> Floats:
+        shortfalls = [np.quantile(radii_over_errors(t, np.exp(logs)), 1 - _HELD) for t in tables]
+        pulls = np.sqrt(_PRIOR_STRENGTH * len(tables)) * (logs - start)
+        return np.concatenate([np.log(shortfalls), pulls])
+
+    logs = optimize.least_squares(log_errors, start, loss="soft_l1", f_scale=_ODD_FLOOR).x
+    return {name: float(f"{weight:.2g}") for name, weight in zip(priors, np.exp(logs), strict=True)}
 
 
 def coverage(floors: list[list[Case]], weights: dict[str, float]) -> str:
-    tables = (table_of([floor], list(weights)) for floor in floors if floor)
-    held = [
-        np.mean(errors_m**2 <= squares @ np.square([*weights.values()]))
-        for squares, errors_m, _ in tables
-    ]
+    tables, values = tables_of(floors, [*weights]), np.array([*weights.values()])
+    held = [np.mean(radii_over_errors(table, values) >= 1) for table in tables]
     return "holds {:.0%} on the median floor, and {:.0%} to {:.0%} on nine in ten".format(
         *np.percentile(held, (50, 5, 95))
     )
@@ -186,8 +219,11 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         fused, mapped = map(list, zip(*pool.map(_cases_on_floor, range(FLOORS)), strict=True))
     text = f'"""{radius_weights.__doc__}"""\n\n'
-    for name, floors in (("FUSED_WEIGHTS", fused), ("MAP_WEIGHTS", mapped)):
-        weights = fitted(floors)
+    for name, floors, priors in (
+        ("FUSED_WEIGHTS", fused, _FUSED_PRIORS),
+        ("MAP_WEIGHTS", mapped, _MAP_PRIORS),
+    ):
+        weights = fitted(floors, priors)
         print(f"With {name}, the radius {coverage(floors, weights)}.")
         text += f"{name} = {json.dumps(weights, indent=4)[:-2]},\n}}\n"
     Path(radius_weights.__file__).write_text(text)

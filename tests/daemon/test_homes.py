@@ -159,11 +159,10 @@ def test_people_are_followed_from_room_to_room(tmp_path, has_screeds):
     site = site_of(tmp_path, flat_site())
     life = evening(site.room.polygon, 9)
     messages = hear(site, life, has_screeds)
-    occupancy, count = presence(site, life, messages)
-    print("XX", occupancy, count, compare(life.steps_inside, messages).errors_m.mean())
-    assert occupancy == 1 and count > 0.99  # a wrong guess may last until the next step
+    assert presence(site, life, messages) == (1, 1)
+    assert counts(messages) == [0, 1, 2, 1, 0]
     assert counts(messages, "bedroom") == [0, 1, 2, 1, 0]
-    assert compare(life.steps_inside, messages).errors_m.mean() < 0.5
+    assert compare(life.steps_inside, messages).errors_m.mean() < (0.45 if has_screeds else 0.4)
     assert {m.state for m in messages if m.type == "status"} == {"running"}
 
 

@@ -1,7 +1,7 @@
 """How far to trust a position. Every radius is worked out here, to hold nine steps in ten.
 
 One fit's spread says little of the errors that all its features share. So a radius is made of
-several allowances, which add as independent errors do.
+several allowances, which add as independent errors do. Each is a weighted sum of terms.
 """
 
 from math import dist, hypot, sqrt
@@ -43,6 +43,10 @@ _FITTED_RESIDUALS = 4.1  # the fit places a step to suit its neighbours, so a ne
 _KNOWN_RESIDUALS = 1.8  # so are other people and shoes than those of the survey
 _LEAST_AGREEING = 0.75  # the truth lies within the fused radius nine times in ten
 _FOLDED_MARGIN = 2.0  # so that the fused fit, which is then the better, has nearly all the say
+
+
+Allowances = list[dict[str, float]]
+"""Each one's terms, by the names of their weights."""
 
 
 class Estimate(NamedTuple):
@@ -99,26 +103,25 @@ def fused_radius_m(fit: Fit, subarray: Subarray, floor: FloorModel, rate_hz: flo
 
 def fused_allowances(
     fit: Fit, subarray: Subarray, floor: FloorModel, rate_hz: float | None
-) -> dict[str, float]:
+) -> Allowances:
     """For what all steps on a floor that nobody has surveyed share, and no one fit can show."""
     propagation, size_m = subarray.propagation, subarray.propagation.size_m
     misfit = median([*subarray.misfits_m, fit.clear_misfit_m]) / size_m
     missing, anisotropy = missing_sensors(fit.sensors), hypot(*propagation.anisotropy)
     # A plan that is drawn too large, or longer one way, is furthest out at its edges.
     out_m = dist(fit.position_m.tolist(), propagation.sensors_m.mean(0).tolist())
-    unwalked = sqrt(_PRIOR_STEPS / (len(floor.unevenness_m) + _PRIOR_STEPS))
-    return {
-        "fit": fit_radius_m(fit, subarray),
-        "misfit": misfit * sqrt(size_m),
-        "scale_by_misfit": out_m * misfit,
-        "scale_by_missing": out_m * missing,
-        "skew": out_m * anisotropy,
-        "skew_by_missing": out_m * anisotropy * missing,
-        "unlearnt_skew": out_m / (1 + (subarray.steps + 1) / _STEPS_TO_LEARN),
-        "unevenness": uneven_radius_m(floor.unevenness_m),
-        "unwalked": unwalked * size_m * scarcity(fit.sensors),
-        "rate": _rate_radius_m(rate_hz),
-    }
+    unlearnt = 1 / (1 + (subarray.steps + 1) / _STEPS_TO_LEARN)
+    unwalked_m = size_m * sqrt(_PRIOR_STEPS / (len(floor.unevenness_m) + _PRIOR_STEPS))
+    skew_m = out_m * anisotropy
+    return [
+        {"fit": fit_radius_m(fit, subarray)},
+        {"misfit": misfit * sqrt(size_m)},
+        {"scale_by_misfit": out_m * misfit, "scale_by_missing": out_m * missing},
+        {"skew": skew_m, "skew_by_missing": skew_m * missing, "unlearnt_skew": out_m * unlearnt},
+        {"unevenness": uneven_radius_m(floor.unevenness_m)},
+        {"unwalked": unwalked_m, "unwalked_by_missing": unwalked_m * missing},
+        {"rate": _rate_radius_m(rate_hz)},
+    ]
 
 
 def fused_scale_uncertainty(floor: FloorModel, radii_m: Floats) -> float:
@@ -134,19 +137,17 @@ def map_estimate(of: FingerprintMap, position_m: Floats, kriging_variance: float
     return Estimate(position_m, _weighted_m(allowances, MAP_WEIGHTS))
 
 
-def map_allowances(
-    of: FingerprintMap, position_m: Floats, kriging_variance: float
-) -> dict[str, float]:
+def map_allowances(of: FingerprintMap, position_m: Floats, kriging_variance: float) -> Allowances:
     # A young map has not shaken off the errors of the fused positions that it began from.
     young_m = of.fused_radius_m / len(of.steps) * of.unknown_share
-    own = {
-        "residual": of.residual_m * (kriging_variance + _LEAST_VARIANCE),
-        "kriging": kriging_variance,
-    }
-    if not of.scale_uncertainty:  # a rough map still bends between the known spots
-        return own | {"young_measured": young_m, "bent": of.residual_m**2 * of.unknown_share}
-    scale_m = of.scale_uncertainty * dist(position_m.tolist(), of.middle_m)
-    return own | {"young": young_m, "scale": scale_m, "fused": of.fused_radius_m, "shift": 1.0}
+    residual_m = of.residual_m * (kriging_variance + _LEAST_VARIANCE)
+    terms = {"residual": residual_m, "kriging": kriging_variance}
+    if of.scale_uncertainty:
+        scale_m = of.scale_uncertainty * dist(position_m.tolist(), of.middle_m)
+        terms |= {"young": young_m, "scale": scale_m, "fused": of.fused_radius_m, "shift": 1.0}
+    else:  # a rough map still bends between the known spots
+        terms |= {"young_measured": young_m, "bent": of.residual_m**2 * of.unknown_share}
+    return [{name: size} for name, size in terms.items()]
 
 
 def map_residual_m(
@@ -180,8 +181,8 @@ def low_rate_note(rate_hz: float) -> str | None:
     )
 
 
-def _weighted_m(allowances: dict[str, float], weights: dict[str, float]) -> float:
-    return hypot(*(weights[name] * size for name, size in allowances.items()))
+def _weighted_m(allowances: Allowances, weights: dict[str, float]) -> float:
+    return hypot(*(sum(weights[name] * each[name] for name in each) for each in allowances))
 
 
 def _rate_radius_m(rate_hz: float | None) -> float:

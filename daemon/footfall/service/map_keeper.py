@@ -7,9 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from footfall.learn.backlog import is_fit_due, progress, waiting_steps, with_fit, with_map
-from footfall.learn.map_fit import (
-    fit_map,  # now: at the first fit, SciPy's load would stall capture
-)
+from footfall.learn.map_fit import fit_map  # now, or SciPy's load would stall capture
 from footfall.locate.fingerprint_map import FingerprintMap
 from footfall.locate.floor import FloorModel
 from footfall.pipeline import Pipeline

@@ -25,7 +25,7 @@ _SAME_PERSON_M = 2.0  # a step on, and the error
 _LULL_S = 1.0  # in which any walker would have been heard
 # A long walk is handed on in parts: at so many steps, less so many that may yet change hands.
 _GAIT_PART = MOST_STEPS - 20, 10  # before its start is forgotten
-_LEARNING_PART = 16, 4  # so that someone who walks about to teach the map sees it grow
+_LEARNING_PART = 12, 4  # so that someone who walks about to teach the map sees it grow
 
 
 class Tracker:

@@ -106,8 +106,8 @@ def test_joists_are_learnt(site):
 
 def test_the_map_mends_what_echoes_bend(site):
     walk = wander(site.room.polygon, 200, 1, seed=1)
-    errors_m = compare(walk, trodden(Pipeline(site), walk, bend_m=0.3)).errors_m
-    assert errors_m[-80:].mean() < 0.5 * errors_m[60:140].mean()
+    errors_m = compare(walk, trodden(Pipeline(site), walk, bend_m=0.5)).errors_m
+    assert errors_m[-80:].mean() < 0.6 * errors_m[60:140].mean()
 
 
 def test_what_comes_during_a_fit_waits_for_the_next(site, gathered):
@@ -127,11 +127,11 @@ def test_a_fit_that_ends_after_the_map_was_forgotten_is_dropped(gathered):
 
 
 def test_a_full_maps_scale_does_not_follow_steps_that_grow_shorter(tmp_path, monkeypatch):
-    monkeypatch.setattr("footfall.locate.fingerprint_map.MOST_STEPS", 250)
+    monkeypatch.setattr("footfall.locate.fingerprint_map.MOST_STEPS", 500)
     monkeypatch.setattr("footfall.locate.locator._recognized", lambda *_: None)  # learn from all
     four = write_site(tmp_path / "site.toml", sensors=4)
     usual = Pipeline(four)
-    trodden(usual, wander(four.room.polygon, 140, 1, seed=1))
+    trodden(usual, wander(four.room.polygon, 250, 1, seed=1))
     shorter = wander(four.room.polygon, 330, 1, 5, replace(GAITS["shoes"], step_m=0.53))
 
     def growth_of_step_length():

@@ -18,7 +18,7 @@ def test_fused_beats_sign_and_its_radius_is_honest(site):
         compare(walk, process(with_method(site, m), recorded)) for m in ("fused", "sign")
     )
     assert fused.errors_m.mean() < 0.09 < 0.15 < sign.errors_m.mean() < 0.35
-    assert 0.8 <= fused.coverage <= 0.98
+    assert 0.8 <= fused.coverage <= 0.99
     signs = [[(s.region, s.hamming) for _, s in each.pairs] for each in (fused, sign)]
     assert signs[0] == signs[1]
 

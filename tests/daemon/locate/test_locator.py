@@ -31,7 +31,7 @@ def site_of(outline, sensors_m):
 @pytest.fixture(scope="module")
 def mapped(site):
     pipeline = Pipeline(site)
-    trodden(pipeline, wander(site.room.polygon, 110, 1, seed=1))
+    trodden(pipeline, wander(site.room.polygon, 170, 1, seed=1), bend_m=0.3)
     assert pipeline.floor.map is not None
     return pipeline.floor
 
@@ -58,8 +58,9 @@ def test_a_floor_model_is_frozen(mapped):
 
 
 def test_a_map_is_used_only_where_it_has_something_alike(site, mapped):
-    impact = impact_at(site, Footfall(1, 1.8, 2.5))
-    unlike = impact.fingerprint._replace(spectra=impact.fingerprint.spectra * (-1) ** np.arange(9))
+    impact = impact_at(site, Footfall(1, 1.8, 2.5), bend_m=0.3)
+    turns = np.exp(2j * np.pi * np.random.default_rng(0).random(impact.fingerprint.spectra.shape))
+    unlike = impact.fingerprint._replace(spectra=impact.fingerprint.spectra * turns)
     known, unknown = (
         locate(each, mapped) for each in (impact, replace(impact, fingerprint=unlike))
     )
