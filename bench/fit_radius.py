@@ -178,7 +178,7 @@ def cases_of(home: Home, *, has_spots: bool) -> tuple[list[Case], list[Case]]:
 
 def tables_of(floors: list[list[Case]], names: list[str]) -> list[Floats]:
     """For each floor, each term over the error, shaped (case, allowance, weight)."""
-    tables = []
+    tables: list[Floats] = []
     for floor in (each for each in floors if len(each) >= _FEWEST_CASES):
         tables.append(table := np.zeros((len(floor), len(names), len(names))))
         for rows, case in zip(table, floor, strict=True):

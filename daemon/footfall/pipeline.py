@@ -11,20 +11,19 @@ import numpy as np
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
 from footfall.gait.walks import measure
-from footfall.learn.backlog import progress, with_map
-from footfall.learn.learner import learn, learn_early, refit_if_due
+from footfall.learn.backlog import progress
+from footfall.learn.learner import forgotten, learn, learn_early, refit_if_due
 from footfall.learn.wiring_watch import MISFIT, WiringWatch
 from footfall.locate.floor import FloorModel
 from footfall.locate.locator import Fix, locate
 from footfall.messages import Event, Message, Status, Step, Track, Walk
-from footfall.presence.holds import Holds
 from footfall.presence.zones import Zones
 from footfall.site.home import Home
 from footfall.site.settings import Site
 from footfall.stored.calibration import floor_of
 from footfall.track.makers.maker import Maker
 from footfall.track.makers.screen import Screen
-from footfall.track.person import STILL, Person
+from footfall.track.person import STILL
 from footfall.track.tracker import Tracker
 from footfall_drivers.block import Block
 from footfall_drivers.limits import MIN_SENSORS
@@ -36,7 +35,7 @@ class Pipeline:
     ) -> None:
         """Without `fits_maps`, the caller fits the map aside, and hands back the next `floor`."""
         self.site, self.floor, self._fits_maps = site, floor or floor_of(site), fits_maps
-        self.tracker, self.zones, self._holds = Tracker(site), Zones(site), Holds(site)
+        self.tracker, self.zones = Tracker(site), Zones(site)
         self._screen, self._watch = screen_for(site), WiringWatch()
         self._rate_hz: float | None = None
         self._samples = self._gaps = 0
@@ -50,13 +49,12 @@ class Pipeline:
         zones = Zones(site)
         for person in self.tracker.people:
             zones.restore(person, self.zones.of(person))
-        self.site, self.zones, self._holds = site, zones, Holds(site)
+        self.site, self.zones = site, zones
         self.tracker.configure(site)
 
     def forget(self) -> None:
         """All that was learnt of the map since the calibration, and any complaint about it."""
-        floor = with_map(self.floor, self.floor.layout.calibrated.map)
-        self.floor, self._watch = replace(floor, misfit=None, is_suspect=False), WiringWatch()
+        self.floor, self._watch = forgotten(self.floor), WiringWatch()
 
     @property
     def is_deciding(self) -> bool:
@@ -123,11 +121,8 @@ class Pipeline:
 
     def _tracks_by(self, t: float) -> list[Track]:
         tracks = self.tracker.advance(t)
-        expired = [p.id for p in self.tracker.people if t - p.walked_t > self._hold_s(p)]
+        expired = [p.id for p in self.tracker.people if t - p.walked_t > self.zones.hold_s(p)]
         return tracks + self.tracker.remove(t, expired)
-
-    def _hold_s(self, person: Person) -> float:
-        return self._holds.hold_s(self.zones.of(person))
 
     def _finished_walks(self) -> list[Walk]:
         """Learn from them, and measure them, unless wrong wiring would make nonsense of that."""
@@ -181,7 +176,7 @@ class Pipeline:
                     "id": person.id,
                     "zones": [self.zones.whole, *sorted(self.zones.of(person))],
                     "walked": round(person.walked_t, 3),
-                    "hold": self._hold_s(person),
+                    "hold": self.zones.hold_s(person),
                 }
                 for person in self.tracker.people
             ],

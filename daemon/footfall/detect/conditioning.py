@@ -34,7 +34,7 @@ def band_pass(band_hz: tuple[float, float], rate_hz: float, channels: int) -> Ba
 
 
 class Conditioner:
-    """One unbroken stretch of input. Filter state carries across blocks."""
+    """One unbroken segment of input. Filter state carries across blocks."""
 
     def __init__(self, channels: int, input_rate_hz: float) -> None:
         self.channels, self.input_rate_hz = channels, input_rate_hz

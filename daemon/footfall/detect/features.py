@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from footfall.arrays import Flags, Floats
 from footfall.detect.conditioning import Conditioner
-from footfall.detect.crossing import first_crossing
-from footfall.detect.picker import noise_rms
+from footfall.detect.picker import first_crossing, noise_rms
 
 CENTRES_HZ = (50, 100, 200, 400, 800)
 BANDS = (*(f"{centre_hz}hz" for centre_hz in CENTRES_HZ), "wide")

@@ -21,7 +21,7 @@ _CLIPS, _CLIPS_AMONG, _CLIP_MEMORY_S = 3, 8, 60.0  # one stamp beside a sensor i
 _CHECKS_TO_CHANGE = 2  # so that one odd second is not reported
 _AT_RAIL = 3  # samples; two can tie by chance
 _NEAR_RAIL = 0.05  # of the range
-_COPY_LIKENESS = 0.99999  # hum that all share would have to stand 50 dB over their hiss
+_COPY_CORRELATION = 0.99999  # hum that all share would have to stand 50 dB over their hiss
 _FEWEST_CHANGES = 12  # fewer can match by chance
 _FEWEST_LEVELS = 32  # a wave with fewer is all flats
 
@@ -48,7 +48,7 @@ def find_copies(raw: Floats) -> Flags:
     changes[np.count_nonzero(changes, 1) < _FEWEST_CHANGES] = 0
     products = changes @ changes.T
     sizes = np.sqrt(products.diagonal())
-    alike = np.abs(products) > _COPY_LIKENESS * np.outer(sizes, sizes)
+    alike = np.abs(products) > _COPY_CORRELATION * np.outer(sizes, sizes)
     return np.asarray(np.tril(alike, -1).any(1))
 
 
@@ -74,7 +74,7 @@ class Health:
         self._noisy = np.zeros((_NOISY_AMONG, channels), bool)  # at the latest checks
         self._misses = np.zeros(channels, int)
         self._clips: deque[tuple[float, Flags]] = deque(maxlen=_CLIPS_AMONG)
-        self._doubts = np.zeros(channels, int)
+        self._dissents = np.zeros(channels, int)
 
     @property
     def usable(self) -> Flags:
@@ -123,9 +123,9 @@ class Health:
                 verdict = DEAD
             else:
                 verdict = CLIPPING if clipping[channel] else OK
-            self._doubts[channel] = 0 if verdict == state else self._doubts[channel] + 1
-            if self._doubts[channel] >= _CHECKS_TO_CHANGE:
-                self.states[channel], self._doubts[channel] = verdict, 0
+            self._dissents[channel] = 0 if verdict == state else self._dissents[channel] + 1
+            if self._dissents[channel] >= _CHECKS_TO_CHANGE:
+                self.states[channel], self._dissents[channel] = verdict, 0
 
     def _less_shared(self, rise: Floats, live: Flags) -> Floats:
         """What the building, or a sensor's own room, has risen by is no fault of the sensor."""

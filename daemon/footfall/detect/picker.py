@@ -8,7 +8,6 @@ import numpy as np
 
 from footfall.arrays import TINY, Flags, Floats
 from footfall.detect.conditioning import BANDS_HZ, HIGH, Conditioner, band_pass, cut_to_rate
-from footfall.detect.crossing import first_crossing
 
 SEARCH_BEFORE_S = 0.028  # counted back from the trigger, which needs several sensors
 _CROWDED_BEFORE_S = 0.014  # further back lies the step before
@@ -47,6 +46,16 @@ class _Band(NamedTuple):
 
     def typical_snr(self, sensors: Flags) -> float:
         return float(median_low(self.snr[sensors].tolist()))
+
+
+def first_crossing(curves: Floats, levels: Floats) -> Floats:
+    """Fractional index at which each row first reaches its level, or NaN."""
+    reached = curves >= levels[:, None]
+    rows, after = np.arange(len(curves)), reached.argmax(1)
+    before = np.maximum(after - 1, 0)
+    low, high = curves[rows, before], curves[rows, after]
+    share = np.divide(levels - low, high - low, out=np.zeros(len(low)), where=high > low)
+    return np.where(reached[rows, after], before + share, np.nan)
 
 
 def noise_rms(lead_in: Floats, latest: int) -> Floats:

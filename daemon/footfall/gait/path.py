@@ -20,11 +20,11 @@ def speed_m_s(times_s: Floats, places_m: Complexes, variance_m2: float) -> float
     spread_s2, drift_m_s, left_m2 = _lines(times_s, places_m)
     legs = _best_legs(left_m2 / (2 * variance_m2) + _LEG_COST)
     last, count = np.array([leg for leg in legs if leg[1] > 0] or [(1, 1)]).T
-    doubt_m2_s2 = variance_m2 / spread_s2[last, count]
+    uncertainty_m2_s2 = variance_m2 / spread_s2[last, count]
     # Noise across a leg lengthens it, on average by that much.
-    speeds_m_s = np.sqrt(np.maximum(np.abs(drift_m_s[last, count]) ** 2 - doubt_m2_s2, 0))
+    speeds_m_s = np.sqrt(np.maximum(np.abs(drift_m_s[last, count]) ** 2 - uncertainty_m2_s2, 0))
     # By time where places are sharp. Where they are rough, long legs count for more.
-    weights = 1 / (doubt_m2_s2 + _PACE_M2_S / (times_s[last] - times_s[last - count]))
+    weights = 1 / (uncertainty_m2_s2 + _PACE_M2_S / (times_s[last] - times_s[last - count]))
     return float(weights @ speeds_m_s / weights.sum())
 
 

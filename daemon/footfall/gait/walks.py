@@ -1,4 +1,4 @@
-"""Measures each finished stretch of walking."""
+"""Measures each finished walk."""
 
 from statistics import median
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
-from footfall.learn.backlog import is_fit_due, map_steps, with_fit, with_spot, with_steps
+from footfall.learn.backlog import is_fit_due, map_steps, with_fit, with_map, with_spot, with_steps
 from footfall.learn.strides import change_of_length_m
 from footfall.learn.waves import learn_waves
 from footfall.learn.wiring_watch import wiring_fault
@@ -69,6 +69,10 @@ def learn_spot(floor: FloorModel, stamps: list[Impact], spot_m: Floats) -> Floor
     # Only the most typical: several would be each other's look-alikes, and not the walks'.
     typical = np.hypot(*(steps.fused_m - heard_m).T).argmin()
     return with_spot(floor, spot_m, steps.subset(np.arange(len(steps)) == typical))
+
+
+def forgotten(floor: FloorModel) -> FloorModel:
+    return replace(with_map(floor, floor.layout.calibrated.map), misfit=None, is_suspect=False)
 
 
 def refit_if_due(floor: FloorModel) -> FloorModel:

@@ -59,7 +59,7 @@ def straight_strides(points_m: Floats, steps: MapSteps) -> tuple[Floats, Floats]
 
 
 def unskewing(strides: Floats, periods_s: Floats) -> Floats:
-    """The stretch under which a stride's length depends least on its direction."""
+    """The linear map under which a stride's length depends least on its direction."""
     if len(strides) < FEWEST_STRIDES:
         return np.eye(2)
     matrix, trust, pace = np.eye(2), np.ones(len(strides)), np.log(periods_s / np.median(periods_s))

@@ -9,7 +9,7 @@ import numpy as np
 
 from footfall.arrays import Floats, Indices
 from footfall.locate.coherence import coherences
-from footfall.locate.evidence import IS_TIME, TRUST, Evidence, centred
+from footfall.locate.evidence import Evidence, pooled_times
 from footfall.locate.floor import MOST_SUBARRAYS, Earshot, FloorModel
 from footfall.locate.locator import Fix
 from footfall.locate.regression import line_sums, misfit
@@ -118,7 +118,7 @@ def wiring_fault(floor: FloorModel, fixes: list[Fix]) -> str | None:
 def _by_times(
     evidence: list[Evidence], subarray: Subarray, channels: tuple[int, ...]
 ) -> str | None:
-    values, weights = _lateness(evidence)
+    values, weights = pooled_times(evidence)
     ranges = subarray.propagation.plain_ranges(_wider(subarray.grid))[None]
 
     def misfits(values: Floats, weights: Floats) -> Floats:
@@ -174,13 +174,3 @@ def _by_fingerprints(
 @lru_cache(MOST_SUBARRAYS)
 def _wider(grid: Grid) -> Floats:
     return grid_in(grid.outline.buffer(_BEYOND_WALLS * grid.outline.area**0.5), _GRID_POINTS)
-
-
-def _lateness(evidence: list[Evidence]) -> tuple[Floats, Floats]:
-    """The time features averaged into one, shaped (step, sensor), and its weights."""
-    rows = evidence[0].features
-    weights = np.array([item.weights * item.clarity[:, None] for item in evidence]) + 1e-9
-    values = centred(np.array([item.values for item in evidence]), weights)
-    values /= np.sqrt((weights * values**2).sum(-1) / weights.sum(-1))[..., None] + 1e-12
-    weights *= np.square(TRUST * IS_TIME)[rows, None]
-    return (weights * values).sum(1) / weights.sum(1), weights.sum(1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from footfall.arrays import Floats, Indices
+from footfall.arrays import Floats
 from footfall.detect import features
 from footfall.detect.impact import Impact
 from footfall_drivers.limits import MIN_SENSORS
@@ -28,10 +28,8 @@ _SCARCITY_PER_SENSOR = 0.35
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
-    features: Indices
-    """Rows of FEATURE_NAMES."""
     values: Floats
-    """Shaped (feature, sensor), each row about its weighted mean."""
+    """Shaped (feature, sensor), each row about its mean. The rows are the first FEATURE_NAMES."""
     weights: Floats
     """Each row sums to its `counts`."""
     counts: Floats
@@ -52,13 +50,12 @@ def gather(impact: Impact) -> Evidence:
         if impact.clipped is not None:
             weights[1:, impact.clipped] *= _CLIPPED_WEIGHT * IS_TIME[1:, None]
     known = np.isfinite(values)
-    rows = np.arange(len(values))
     ranked = np.sort(np.where(known, values, 1e9), axis=1)
     values = np.where(known, values - ranked[:, :1], 0)
     weights = weights * known + 1e-9
 
     # A pick that misses the first lobe is late, never early: doubt those far behind the rest.
-    usual = ranked[rows, np.maximum(known.sum(1) - 1, 0) * 2 // 3] - ranked[:, 0]
+    usual = ranked[np.arange(len(values)), np.maximum(known.sum(1) - 1, 0) * 2 // 3] - ranked[:, 0]
     behind = np.maximum(values / (usual[:, None] + 1e-12) - 1, 0)
     clarity = np.square(weights).sum(1) / weights.sum(1)
     counts = weights.sum(1) / clarity
@@ -72,7 +69,16 @@ def gather(impact: Impact) -> Evidence:
         farness = (votes * values / spread).sum(0) / votes.sum(0)
         weights = weights * np.exp(-_LATENESS * np.clip(farness, -1.5, 1.5))
     weights *= (counts / weights.sum(1))[:, None]
-    return Evidence(rows, values, weights, np.where(clarity > 1e-6, counts, 0), clarity)
+    return Evidence(values, weights, np.where(clarity > 1e-6, counts, 0), clarity)
+
+
+def pooled_times(evidence: list[Evidence]) -> tuple[Floats, Floats]:
+    """The time features averaged into one, shaped (impact, sensor), and its weights."""
+    weights = np.array([item.weights * item.clarity[:, None] for item in evidence]) + 1e-9
+    values = centred(np.array([item.values for item in evidence]), weights)
+    values /= np.sqrt((weights * values**2).sum(-1) / weights.sum(-1))[..., None] + 1e-12
+    weights *= np.square(TRUST * IS_TIME)[: values.shape[1], None]
+    return (weights * values).sum(1) / weights.sum(1), weights.sum(1)
 
 
 def missing_sensors(sensors: float) -> float:

@@ -45,7 +45,7 @@ class Fit:
 
     @property
     def is_by_picks_alone(self) -> bool:
-        return len(self.evidence.features) == 1
+        return len(self.evidence.values) == 1
 
 
 def solve(evidence: Evidence, subarray: Subarray) -> Fit:
@@ -63,7 +63,7 @@ def solve(evidence: Evidence, subarray: Subarray) -> Fit:
     zoom_m = (low + high) / 2 + _ZOOM * (high - low) / 2 * (12 / 13)
     zoom_m = zoom_m[shapely.contains_xy(grid.outline, zoom_m)]
     zoom_m = zoom_m if len(zoom_m) > 8 else grid.points_m
-    fine = problem.score(subarray.propagation.ranges(zoom_m, evidence.features), weights)
+    fine = problem.score(subarray.propagation.ranges(zoom_m, features), weights)
     if caution:
         fine = fine / (1 + caution) + caution * grid.log_prior_at(zoom_m)
     return problem.judge(weights, zoom_m, *_mean_and_deviation(zoom_m, fine))
@@ -87,7 +87,7 @@ class _Problem:
             self._slopes = np.where(priors.known, priors.slopes, self._own_slopes)
             stiffness = priors.known * (priors.variances + self._least) / priors.scatter**2
         degrees = np.maximum(evidence.counts - 2 + (stiffness > 0), 0)
-        self._votes, self._stiffness = TRUST[evidence.features] * degrees / 2, stiffness[:, None]
+        self._votes, self._stiffness = TRUST[: len(spread)] * degrees / 2, stiffness[:, None]
         self._values = evidence.values / self._slopes[:, None]
 
     def score(self, ranges: Floats, weights: Floats) -> Floats:
@@ -111,7 +111,7 @@ class _Problem:
         self, weights: Floats, zoom_m: Floats, position_m: Floats, deviation_m: Floats
     ) -> Fit:
         """How well the position fits, and what it shows of the waves."""
-        rows, counts = self._evidence.features, self._evidence.counts
+        rows, counts = slice(len(weights)), self._evidence.counts
         slope, residuals, variances = self._lines_at(position_m, weights)
         slope = np.maximum(slope, _LEAST_SLOPE)
         variances = variances / slope**2
@@ -146,7 +146,7 @@ class _Problem:
 
     def _lines_at(self, position_m: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """Each feature's slope, residuals and variance."""
-        ranges = self._subarray.propagation.ranges(position_m[None], self._evidence.features)[:, 0]
+        ranges = self._subarray.propagation.ranges(position_m[None], len(weights))[:, 0]
         slope, residuals = fit_line(ranges, self._values, weights)
         degrees = np.maximum(self._evidence.counts - 2, 0.5)
         return slope, residuals, (weights * residuals**2).sum(1) / degrees

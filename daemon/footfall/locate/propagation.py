@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import shapely
 
-from footfall.arrays import Floats, Indices
+from footfall.arrays import Floats
 
 USUAL_EXPONENT = 1.1  # the paper's perceived speed falls with distance; its limit is 4/3
 
@@ -53,9 +53,9 @@ class Propagation:
         ranges: Floats = (squares + 1e-6) ** (self.exponent / 2)
         return ranges
 
-    def ranges(self, points_m: Floats, features: Indices) -> Floats:
+    def ranges(self, points_m: Floats, features: int) -> Floats:
         """Shaped (feature, point, sensor); the first axis is 1 long without corrections."""
         ranges = self.plain_ranges(points_m)[None]
         if self.corrections is None:
             return ranges
-        return ranges + self.corrections.bumps(points_m) @ self.corrections.heights[features]
+        return ranges + self.corrections.bumps(points_m) @ self.corrections.heights[:features]

@@ -117,5 +117,5 @@ class Subarray:
 
 
 def _ranges(grid: Grid, propagation: Propagation) -> tuple[Floats, float]:
-    ranges = propagation.ranges(grid.points_m, np.arange(len(TRUST)))
+    ranges = propagation.ranges(grid.points_m, len(TRUST))
     return ranges, float(ranges[0].std(1).mean())

@@ -25,6 +25,9 @@ class Zones:
             for name, area in areas.items()
             if name not in self._rooms
         }
+        by_size = sorted(site.zones_of("area"), key=lambda zone: zone.polygon.area)
+        self._holds_s = {zone.name: zone.hold_s for zone in by_size if zone.hold_s is not None}
+        self._usual_hold_s = site.people.hold_s
         self._doors = shapely.union_all([door.polygon for door in home.inner_doors])
         self.whole = "room"
         while self.whole in areas:
@@ -37,6 +40,11 @@ class Zones:
     def of(self, person: Person) -> frozenset[str]:
         """The names of the areas that they were in at the last update."""
         return self._zones[person.id][1] if person.id in self._zones else frozenset()
+
+    def hold_s(self, person: Person) -> float:
+        """For how long they stay counted once they stop. The smallest area with a hold decides."""
+        holds_s = (hold_s for name, hold_s in self._holds_s.items() if name in self.of(person))
+        return next(holds_s, self._usual_hold_s)
 
     def restore(self, person: Person, names: Iterable[str]) -> None:
         """Near an edge, where someone is depends on where they were."""

@@ -11,10 +11,10 @@ from footfall.detect.impact import Impact
 from footfall.detect.noise import SURE_RISE_DB
 from footfall.detect.rejection import EXPLANATIONS, Reason, Rejected
 from footfall.detect.waiting import Verdict
+from footfall.locate.evidence import gather, pooled_times
 from footfall.pipeline import select_channels
 from footfall.site.home import Home
 from footfall.site.settings import Site
-from footfall.survey.survey import Survey
 from footfall.track.makers.screen import Screen
 from footfall_drivers.block import Block
 from footfall_drivers.limits import MIN_SENSORS
@@ -129,6 +129,6 @@ class Series:
 def _pattern(impact: Impact) -> Floats | None:
     if np.isfinite(impact.arrivals_s).sum() < MIN_SENSORS:
         return None
-    values = Survey.of([impact], np.zeros((1, 2))).pooled().values[0, 0]
+    values = pooled_times([gather(impact)])[0][0]
     pattern: Floats = (values - values.mean()) / (values.std() + 1e-12)
     return pattern

@@ -21,9 +21,8 @@ class Clutter(NamedTuple):
     @staticmethod
     def beginning(step: Measurement) -> tuple[float, "Clutter"]:
         """The density of that step from a new source, and that source."""
-        return _BEGINS if step.is_heel else _NO_HEEL_BEGINS, Clutter(
-            step.number, step, step.place_m
-        )
+        density = _BEGINS if step.is_heel else _NO_HEEL_BEGINS
+        return density, Clutter(step.number, step, step.place_m)
 
     def sounding(self, step: Measurement) -> tuple[float, "Clutter"]:
         offset_m, thumps = step.place_m - self.place_m, self.thumps + 1

@@ -54,9 +54,7 @@ class Hypotheses:
 
     def change(self, how: Callable[[tuple[Walker, ...]], tuple[Walker, ...]]) -> None:
         """For what is known from elsewhere, and so holds in every hypothesis."""
-        self._keep(
-            [hypothesis._replace(walkers=how(hypothesis.walkers)) for hypothesis in self.all]
-        )
+        self._keep([each._replace(walkers=how(each.walkers)) for each in self.all])
 
     def _options(self, step: Measurement) -> Iterator[_Option]:
         """Anyone may have made the step: each walker and source of clutter, or a new one."""
@@ -87,9 +85,8 @@ class Hypotheses:
         """An overdue walker has probably stopped, which a hypothesis should pay for at once."""
 
         def outlook(hypothesis: Hypothesis) -> float:
-            return hypothesis.log_odds + log(_STOPS) * sum(
-                w.is_overdue(t) for w in hypothesis.walkers
-            )
+            overdue = sum(walker.is_overdue(t) for walker in hypothesis.walkers)
+            return hypothesis.log_odds + log(_STOPS) * overdue
 
         self._keep(sorted(hypotheses, key=outlook, reverse=True))
 
@@ -101,10 +98,8 @@ class Hypotheses:
             state = frozenset(
                 (w.key, w.is_sure, *(h.number for h in w.steps[-2:])) for w in hypothesis.walkers
             )
-            if (
-                key := (state, tuple(source.last.number for source in hypothesis.clutter))
-            ) not in distinct:
-                distinct[key] = Hypothesis(hypothesis.log_odds - best, *hypothesis[1:])
+            key = state, *(source.last.number for source in hypothesis.clutter)
+            distinct.setdefault(key, Hypothesis(hypothesis.log_odds - best, *hypothesis[1:]))
         self.all = list(distinct.values())[:_MOST_HYPOTHESES]
 
 
@@ -149,19 +144,11 @@ def _after_silence(hypothesis: Hypothesis, t: float, doors: Doors) -> Hypothesis
             gone.append(walker.key)
         else:
             walkers.append(walker)
-    if (log_odds, len(walkers), len(clutter)) == (
-        hypothesis.log_odds,
-        len(hypothesis.walkers),
-        len(hypothesis.clutter),
-    ):
+    before = hypothesis.log_odds, len(hypothesis.walkers), len(hypothesis.clutter)
+    if (log_odds, len(walkers), len(clutter)) == before:
         return hypothesis
-    return Hypothesis(
-        log_odds,
-        tuple(walkers),
-        clutter,
-        hypothesis.maker,
-        (*hypothesis.left, *gone)[-_MOST_WALKERS:],
-    )
+    left = (*hypothesis.left, *gone)[-_MOST_WALKERS:]
+    return Hypothesis(log_odds, tuple(walkers), clutter, hypothesis.maker, left)
 
 
 def _leaves_t(walker: Walker, latest: Walker | None, doors: Doors) -> float:

@@ -4,7 +4,6 @@ from dataclasses import FrozenInstanceError
 
 import pytest
 
-from footfall.presence.holds import Holds
 from footfall.presence.zones import Zones
 from footfall.site.loading import load_site
 from footfall.track.person import WALKING, Person
@@ -64,5 +63,8 @@ def test_someone_restored_beside_an_edge_stays_in_their_area(flat):
 
 
 def test_the_smallest_area_with_a_hold_decides(flat):
-    cases = {"bed", "bedroom"}, {"bedroom"}, {"hall"}
-    assert [Holds(flat).hold_s(frozenset(names)) for names in cases] == [36000, 600, 7200]
+    zones, person, holds_s = Zones(flat), Person(1, (0, 0), 0.0), []
+    for names in (["bed", "bedroom"], ["bedroom"], ["hall"]):
+        zones.restore(person, names)
+        holds_s.append(zones.hold_s(person))
+    assert holds_s == [36000, 600, 7200]

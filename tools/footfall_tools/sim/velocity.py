@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.detect.crossing import first_crossing
+from footfall.detect.picker import first_crossing
 from footfall_tools.sim.plate import Plate, spreading
 
 DISTANCES_M = np.arange(3.0, 17.0)  # nearer, the plate is not thin

@@ -1,4 +1,4 @@
-"""Tells an impact from beyond the sensed floor. Those that only may be are left to the tracker."""
+"""Tells an impact from beyond the sensed floor."""
 
 from collections import deque
 from statistics import median
