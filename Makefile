@@ -26,6 +26,7 @@ bench: $(VENV)/.has-bench
 	$(MEASURE) bench/speed.py $(PARTS)
 
 accuracy: $(VENV)/.has-all
+	$(MEASURE) bench/days.py
 	$(MEASURE) bench/accuracy.py
 	$(MEASURE) bench/occupancy.py
 	$(MEASURE) bench/walking.py

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from footfall.api.runs import impacts_in, replayed
-from footfall.learn.learner import learn_spot, refit_if_due
+from footfall.learn.learner import learn_spot
+from footfall.learn.refit import refit_if_due
 from footfall.pipeline import Pipeline
 from footfall.site.settings import Site
 from footfall.survey.calibrate import calibrate
@@ -37,7 +38,6 @@ CASES = {
     "the same, 9 sensors at 1 kHz": ((3.6, 5.4), 9, 1, Conditions(rate_hz=1000)),
     "the same, at 500 Hz": ((3.6, 5.4), 9, 1, Conditions(rate_hz=500)),
     "the same room, ringing floor": ((3.6, 5.4), 9, 1, RINGING),
-    "the same, bare feet": ((3.6, 5.4), 9, 1, replace(RINGING, heel_s=GAITS["bare"].heel_s)),
     "10 × 10 m, 9 sensors": ((10.0, 10.0), 9, 1, Conditions()),
     "the same, two people": ((10.0, 10.0), 9, 2, Conditions()),
     "4 × 5 m on joists, 6 sensors": ((4.0, 5.0), 6, 1, Conditions(TIMBER, 48_000)),

@@ -23,7 +23,7 @@ import psutil
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
-from footfall.learn.learner import refit_if_due
+from footfall.learn.refit import refit_if_due
 from footfall.locate.fingerprint_map import MOST_STEPS
 from footfall.locate.floor import FloorModel
 from footfall.locate.locator import locate as locate_impact

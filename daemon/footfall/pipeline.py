@@ -12,7 +12,9 @@ from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
 from footfall.gait.walks import measure
 from footfall.learn.backlog import progress
-from footfall.learn.learner import forgotten, learn, learn_early, refit_if_due
+from footfall.learn.learner import forgotten, learn, learn_early
+from footfall.learn.plates import CHANGED
+from footfall.learn.refit import refit_if_due
 from footfall.learn.wiring_watch import MISFIT, WiringWatch
 from footfall.locate.floor import FloorModel
 from footfall.locate.locator import Fix, locate
@@ -155,6 +157,8 @@ class Pipeline:
         detail = ", ".join(
             f"channel {s['channel']} is {s['health']}" for s in sensors if s["health"] != "ok"
         )
+        if self.floor.panels.have_changed and not self.floor.misfit:
+            detail = CHANGED + f"; {detail}" * bool(detail)
         if cause := self.floor.misfit:
             detail = f"{MISFIT}: {cause}" + f"; {detail}" * bool(detail)
         state = "degraded" if detail else "running"

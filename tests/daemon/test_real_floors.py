@@ -11,6 +11,7 @@ from footfall.detect.impact import Impact
 from footfall.detect.rejection import Rejected
 from footfall.messages import Event, Zone
 from footfall.pipeline import Pipeline
+from footfall.survey.series import Series
 from footfall_drivers.block import Block
 from footfall_tools.sim.recording import Conditions
 from footfall_tools.sim.ringing import RingingFloor
@@ -40,8 +41,8 @@ def corners(site):
     return site.model_copy(update={"sensors": [site.sensors[i] for i in (0, 2, 6, 8)]})
 
 
-def test_the_ringing_floor_fades_about_20_db_between_steps_and_bare_feet_are_dull(site):
-    conditions = replace(ringing("bare"), snr_db=90)
+def test_the_ringing_floor_fades_about_20_db_between_steps_and_a_slow_push_stirs_one_mode(site):
+    conditions = replace(ringing(), heel_s=0.007, snr_db=90)
     wave = render(site, [Footfall(0.1, 1, 2, toe=0)], 2, conditions)[500:].astype(float)
     levels_db = 10 * np.log10(np.square(wave[:4000]).reshape(8, -1).mean(1))
     assert 15 < levels_db[0] - levels_db[6] < 28
@@ -158,7 +159,8 @@ def test_a_low_rate_finds_the_steps_and_widens_the_radius(site, steps, rate_hz):
     assert result.extra == 0
     assert result.errors_m.mean() < 0.3
     assert result.coverage >= 0.8
-    radii_m = [np.median([s.radius for s in each]) for each in (steps, steps_of(messages))]
+    unlearnt = steps_of(messages)[: len(steps)]  # a plate needs no high frequencies
+    radii_m = [np.median([s.radius for s in each]) for each in (steps, unlearnt)]
     assert radii_m[1] > radii_m[0]
 
 
@@ -217,3 +219,15 @@ def test_what_is_turned_down_says_why(site):
     )
     assert reasons(samples) == ["impact", "toe", "electrical", "sustained"]
     assert all(v.explanation for v in verdicts(samples) if isinstance(v, Rejected))
+
+
+@pytest.mark.parametrize("rate_hz", [2000, 5000, 20_000])
+def test_stamps_in_the_very_middle_of_four_corners_are_one_series(corners, rate_hz):
+    stamps = [Footfall(2 + 0.7 * n, 1.8 + n % 2 / 100, 2.7, force=2, toe=0) for n in range(6)]
+    samples, series = (
+        render(corners, stamps, 7, Conditions(rate_hz=rate_hz, snr_db=40)),
+        Series(corners),
+    )
+    for verdict in series.hear(Block(samples, 0, rate_hz)):
+        series.add(verdict)
+    assert series.is_complete

@@ -46,6 +46,7 @@ def rewired(impact: Impact, order: Indices) -> Impact:
         arrivals_s=impact.arrivals_s[order],
         features=Features(impact.features.values[:, order], impact.features.snr[:, order]),
         fingerprint=impact.fingerprint._replace(spectra=impact.fingerprint.spectra[:, order]),
+        spectra=impact.spectra and impact.spectra.at_sensors(tuple(order)),
     )
 
 
@@ -55,7 +56,10 @@ def fix_at(t: float, x: float, y: float, radius_m: float = 0.15) -> Fix:
 
 def located(pipeline: Pipeline, impacts: Iterable[Impact], later_s: float = 0.0) -> list[Message]:
     """Played so much later, with a pause after them. The messages' times are the impacts' own."""
-    moved = [replace(impact, arrivals_s=impact.arrivals_s + later_s) for impact in impacts]
+    moved = [
+        replace(each, arrivals_s=each.arrivals_s + later_s, onset_s=each.onset_s + later_s)
+        for each in impacts
+    ]
     messages = [message for impact in moved for message in pipeline.interpret(impact)]
     messages += pipeline.advance(moved[-1].t + 5)
     return [replace(message, t=message.t - later_s) for message in messages]

@@ -20,8 +20,9 @@ from footfall_tools.scoring import MATCH_S, comparison_row, score
 from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors, zone_table
 from footfall_tools.setup.supervisor import footfall_command
 from footfall_tools.sim.flat import evening, flat_site
+from footfall_tools.sim.habits import rounds
 from footfall_tools.sim.recording import Conditions, write_recording
-from footfall_tools.sim.walks import Footfall, wander
+from footfall_tools.sim.walks import GAITS, Footfall, wander
 from footfall_tools.view import require_view
 
 _LIVING_ROOM_M = (7.0, 5.0)
@@ -30,10 +31,17 @@ _ZONES = (
     ("kitchen", "area", (4.4, 0.3, 6.7, 2.6)),
     ("door", "door", (0.8, 0.0, 1.8, 0.2)),
 )
+_WAYS_M = {
+    "door": [(0.9, 0.7), (1.3, 1.7), (1.9, 2.4)],
+    "sofa": [(0.8, 4.6), (1.3, 3.4), (1.9, 2.4)],
+    "desk": [(2.9, 0.8), (2.6, 1.7), (1.9, 2.4)],
+    "window": [(2.8, 4.7), (2.5, 3.5), (1.9, 2.4)],
+}
+_FEET = {"bare": "barefoot", "shoes": "in shoes"}
 _REST_S = 3.5  # long enough to be seen to stop
 
 
-def run_demo(seconds: float | None, view_port: int | None, *, home: bool) -> None:
+def run_demo(seconds: float | None, view_port: int | None, *, home: bool, feet: str) -> None:
     if view_port is not None:
         require_view()
     with ExitStack() as stack:
@@ -41,9 +49,9 @@ def run_demo(seconds: float | None, view_port: int | None, *, home: bool) -> Non
         site_path = folder / "demo.toml"
         os.environ["STATE_DIRECTORY"] = str(folder)  # so that nothing is kept outside it
         if home:
-            site, walk = _stage_home(site_path, seconds)
+            site, walk = _stage_home(site_path, seconds, feet)
         else:
-            site, walk = _stage_room(site_path, seconds, is_viewed=view_port is not None)
+            site, walk = _stage_room(site_path, seconds, feet, is_viewed=view_port is not None)
         truth = np.reshape([(step.t, step.x, step.y) for step in walk], (-1, 3))
 
         subscriber = stack.enter_context(Subscriber(site.publish.endpoint, ["step", "zone"]))
@@ -68,26 +76,30 @@ def run_demo(seconds: float | None, view_port: int | None, *, home: bool) -> Non
 
 
 def _stage_room(
-    path: Path, seconds: float | None, *, is_viewed: bool
+    path: Path, seconds: float | None, feet: str, *, is_viewed: bool
 ) -> tuple[Site, list[Footfall]]:
-    size_m, walkers, usual_s = (_LIVING_ROOM_M, 2, 60) if is_viewed else (PAPER_ROOM_M, 1, 10)
+    size_m, walkers, usual_s = (_LIVING_ROOM_M, 2, 60) if is_viewed else (PAPER_ROOM_M, 1, 20)
     zones = [zone_table(name, kind, shapely.box(*bounds)) for name, kind, bounds in _ZONES]
     site, seconds = (
         _write_site(path, room_and_sensors(size_m, 9) + "".join(zones) * is_viewed),
         seconds or usual_s,
     )
     who = "one person" if walkers == 1 else "two people"
-    print(f"Simulating {who} for {seconds:g} s in {size_m[0]} × {size_m[1]} m, 9 sensors.")
-    walk = wander(site.room.polygon, seconds, walkers, seed=4)
+    room = f"{size_m[0]} × {size_m[1]} m"
+    print(f"Simulating {who} {_FEET[feet]} for {seconds:g} s in {room}, 9 sensors.")
+    if is_viewed:
+        walk = wander(site.room.polygon, seconds, walkers, 4, GAITS[feet])
+    else:
+        walk = rounds(_WAYS_M, seconds, GAITS[feet], seed=4)
     write_recording(path.with_name("walk.wav"), site, walk, seconds, Conditions())
     return site, walk
 
 
-def _stage_home(path: Path, seconds: float | None) -> tuple[Site, list[Footfall]]:
+def _stage_home(path: Path, seconds: float | None, feet: str) -> tuple[Site, list[Footfall]]:
     site = _write_site(path, flat_site())
-    life = evening(site.room.polygon, _REST_S)
+    life = evening(site.room.polygon, _REST_S, feet=(feet, feet))
     seconds = seconds or round(life.t)
-    print(f"Simulating two people for {seconds:g} s in a flat of three rooms, 12 sensors.")
+    print(f"Simulating two people {_FEET[feet]} for {seconds:g} s in three rooms, 12 sensors.")
     write_recording(path.with_name("walk.wav"), site, life.sounds, seconds, Conditions())
     return site, [step for step in life.steps_inside if step.t < seconds]
 

@@ -15,8 +15,8 @@ _NARROWEST_BAND = 1.5  # top over bottom; a band cut narrower than this only rin
 _TAPS_PER_PHASE = 4
 _CUTOFF_SHARE = 0.6  # of half the work rate, so that so short a filter has fallen by then
 _KEEP_S = 0.2  # an onset is judged 50 ms late, and its windows reach 130 ms back
+_KEEP_WIDE_S = 0.34  # the spectra take their noise from further back
 _KEEP_RAW_S = 0.11
-_KEEP_LOW_S = 1.2  # the noise's pattern across the sensors is taken from a second of it
 _ABOVE_DENORMALS = 1e-100  # in digital silence, filters would decay into these slow numbers
 
 
@@ -41,15 +41,14 @@ class Conditioner:
         self.factor = max(1, round(input_rate_hz / WORK_RATE_HZ))
         self.rate_hz = input_rate_hz / self.factor
         self.raw = History(channels, round(_KEEP_RAW_S * input_rate_hz))
-        self.wide = History(channels, self.count(_KEEP_S))
+        self.wide = History(channels, self.count(_KEEP_WIDE_S))
         slow = max(1, round(self.rate_hz / SLOW_RATE_HZ))
         self.strides = (slow, slow, 1)[: sum(carries(band, self.rate_hz) for band in BANDS_HZ)]
         """Work samples to each sample of a band, for the bands that the rate carries."""
         self._box = np.full(slow, 1 / slow)
         self.bands, self._filters = [], []
         for band, stride in enumerate(self.strides):
-            keep = self.count(_KEEP_LOW_S if band == LOW else _KEEP_S) // stride
-            self.bands.append(History(channels, keep))
+            self.bands.append(History(channels, self.count(_KEEP_S) // stride))
             self._filters.append(band_pass(BANDS_HZ[band], self.rate_hz / stride, channels))
         self._offset: Floats | None = None
         self.delay_s = 0.0

@@ -32,8 +32,9 @@ _RINGING_SHARE = 0.02  # every floor's echoes are louder than this
 _BOUNCE_S, _PAUSE_SHARE = 0.020, 0.55  # a wave is that flat only as it turns
 _FLAT_SHARE = 0.1  # of the steepest slope, if the noise allows no finer
 _CLOSE_PICKS_S, _CLOSE_PICKS = 0.0009, 2.0  # noise moves the picks of one edge this far apart
-_SMOOTH_SHARE, _STILL_SWINGING = 0.5, 0.5  # of its peak; the first allows up to 40 Hz
-_SMOOTH_OVER_S = 0.002  # a sample at the lowest rate
+_FEW_SAMPLES = 12  # show too little of the noise
+_LOWER_PITCH = 2.4  # short waves come first, and die first
+_SWINGING_SHARE = 0.25  # of its whole swing; a filter that rings has fallen further
 _TOGETHER_S = 0.0004  # or one sample, for converters that take channels in turn
 
 
@@ -93,16 +94,40 @@ def leaves_no_ringing(wide: Floats, rate_hz: float) -> bool:
     return _most_agree(edges[silent].tolist(), max(1, _TOGETHER_S * rate_hz), len(wide))
 
 
-def is_slow_swing(wide: Floats, rate_hz: float) -> bool:
-    """A bare foot can stir just one mode of the floor, which moves all sensors as one.
+def has_click(raw: Floats, rate_hz: float) -> bool:
+    """Whether any row has a brief spike and nothing else. Whitening makes a swell of one."""
+    slope, noise = _slope_and_noise(raw, rate_hz)
+    since = np.abs(np.arange(slope.shape[1]) - slope.argmax(1)[:, None])
+    around = (slope * (since > _BRIEF_S * rate_hz)).max(1)
+    return bool((slope.max(1) > _LEAP * np.maximum(around, noise[:, 0])).any())
 
-    That has no edge, and is still swinging as the window ends.
+
+def is_floors_answer(wide: Floats, rate_hz: float, *, is_lasting: bool) -> bool:
+    """One waveform is also what a step in the middle gives, or a foot that stirs just one mode.
+
+    A floor's answer builds up, and has not ended when the window does. Its end has a lower pitch,
+    or differs from sensor to sensor, or is still large. Where the noise hides the end, it will do
+    that it `is_lasting` in the whitened array.
     """
-    waves, lag = _from_rest(wide, rate_hz), round(_SMOOTH_OVER_S * rate_hz)
-    peaks = np.abs(waves).max(1)
-    is_smooth = np.abs(waves[:, lag:] - waves[:, :-lag]).max(1) < _SMOOTH_SHARE * peaks
-    swings = np.abs(waves[:, -round(_QUIET_S * rate_hz) :]).max(1) > _STILL_SWINGING * peaks
-    return bool((is_smooth & swings).mean() >= _MOST)
+    waves, quiet = _from_rest(wide, rate_hz), round(_QUIET_S * rate_hz)
+    slope, noise = _slope_and_noise(wide, rate_hz)
+    tops, whole = slope.max(1, keepdims=True), np.ptp(waves, axis=1)
+    begun = (slope > np.maximum(_STILL * noise, _FLAT_SHARE * tops)).argmax(1)
+    is_abrupt = (slope > tops / 2).argmax(1) - begun <= _OPENING_S * rate_hz
+    is_abrupt &= (tops > _LEAP * noise)[:, 0]
+
+    def end_share(rows: Floats) -> Floats:
+        """Of the whole swing, less what the noise could make."""
+        before, end = np.ptp([rows[:, :quiet], rows[:, -quiet:]], axis=2)
+        return np.asarray(np.where(end > (_STILL + _FEW_SAMPLES / quiet) * before, end / whole, 0))
+
+    gains, ends = np.linalg.eigh(waves @ waves.T).eigenvectors[:, -1], end_share(waves)
+    differs = end_share(waves - np.outer(gains, gains @ waves)) > _RINGING_SHARE
+    end_slopes = (slope[:, -quiet:].max(1) - noise[:, 0]) / tops[:, 0]
+    is_lower = ends > np.maximum(_LOWER_PITCH * end_slopes, _RINGING_SHARE)
+    if is_lasting:
+        ends = np.ptp(waves[:, -quiet:], axis=1) / whole
+    return bool(((is_lower | differs | (ends > _SWINGING_SHARE)) & ~is_abrupt).mean() >= 0.5)
 
 
 def _opens_at_full_strength(raw: Floats, slope: Floats, edges: Indices, rate_hz: float) -> Flags:

@@ -20,15 +20,9 @@ _MUTED_SHARE = 1e-12  # 120 dB, more than any converter spans
 class Energy:
     """Arrays are shaped (band, channel, frame)."""
 
-    def __init__(self, source: Conditioner) -> None:
-        self._source = source
-        slow = source.strides[LOW]
-        self.hop = round(source.count(FRAME_S) / slow) * slow
-        """Work samples to a frame."""
-        self.frame_s = self.hop / source.rate_hz
-        self.shape = (len(source.bands), source.channels)
-        bands_hz = [cut_to_rate(band_hz, source.rate_hz) for band_hz in BANDS_HZ[: self.shape[0]]]
-        self.bandwidths_hz = np.ptp(bands_hz, axis=1)
+    def __init__(self, frame_s: float, bandwidths_hz: Floats, channels: int) -> None:
+        self.frame_s, self.bandwidths_hz = frame_s, bandwidths_hz
+        self.shape = (len(bandwidths_hz), channels)
         self._frames = History(self.shape, self.frames(_KEEP_S))
         self._part = self.frames(_PART_S)
         self._remembered = round(_NOISE_MEMORY_S / _PART_S)
@@ -65,20 +59,10 @@ class Energy:
         ranked = np.sort(self.span(start, end)[..., ::_QUIET_EVERY].sum(0))
         return ranked[:, int(_QUIET_SHARE * ranked.shape[1])]
 
-    def update(self) -> None:
-        first, stop = self.end, self._source.wide.end // self.hop
-        if stop == first:
-            return
-        energy = np.empty((*self.shape, stop - first))
-        for band, stride in enumerate(self._source.strides):
-            hop = self.hop // stride
-            wave = self._source.bands[band].span(first * hop, stop * hop)
-            frames = wave.reshape(-1, stop - first, hop)
-            energy[band] = np.square(frames) @ _mean_of(hop)
-        energy += TINY
-        self._frames.append(energy)
-        if stop // self._part > self._parts.end:
-            self._follow_noise(self._parts.end, stop // self._part)
+    def append(self, frames: Floats) -> None:
+        self._frames.append(frames + TINY)
+        if self.end // self._part > self._parts.end:
+            self._follow_noise(self._parts.end, self.end // self._part)
 
     def _follow_noise(self, first: int, stop: int) -> None:
         frames = self.span(first * self._part, stop * self._part)
@@ -90,6 +74,28 @@ class Energy:
         silent = (ranked < _MUTED_SHARE * ranked[..., -1:]).sum(-1, keepdims=True)
         rank = silent + (_QUIET_SHARE * (memory - silent)).astype(int)
         self._noise.append(np.take_along_axis(ranked, rank, -1)[..., 0])
+
+
+class BandEnergy(Energy):
+    """Of the conditioner's bands."""
+
+    def __init__(self, source: Conditioner) -> None:
+        self._source, slow = source, source.strides[LOW]
+        self.hop = round(source.count(FRAME_S) / slow) * slow
+        """Work samples to a frame."""
+        bands_hz = [cut_to_rate(each, source.rate_hz) for each in BANDS_HZ[: len(source.bands)]]
+        super().__init__(self.hop / source.rate_hz, np.ptp(bands_hz, axis=1), source.channels)
+
+    def update(self) -> None:
+        first, stop = self.end, self._source.wide.end // self.hop
+        if stop == first:
+            return
+        energy = np.empty((*self.shape, stop - first))
+        for band, stride in enumerate(self._source.strides):
+            hop = self.hop // stride
+            wave = self._source.bands[band].span(first * hop, stop * hop)
+            energy[band] = np.square(wave.reshape(-1, stop - first, hop)) @ _mean_of(hop)
+        self.append(energy)
 
 
 @lru_cache

@@ -18,6 +18,7 @@ _WAVER_DB = 8.0  # how far a machine's noise dips, over the root of bandwidth ti
 _FAVOUR_STRONGEST = 4  # a band that rose half as many decibels counts a sixteenth
 _MUTED_RISE_DB = 100.0  # only digital silence is so far below anything
 _UNMUTED_MARGIN = 2.5
+_WHITENED_FALL_DB = 7.0  # a jolt of traffic falls less, and a heel on joists more by the last look
 
 
 def fall_db(energy: Energy, frame: int, weights: Floats, look_s: float) -> float:
@@ -29,6 +30,12 @@ def fall_db(energy: Energy, frame: int, weights: Floats, look_s: float) -> float
     sums = running_sums(span, energy.frames(_mean_s(look_s)))
     levels = (weights.ravel() @ np.log10(sums.reshape(weights.size, -1))).tolist()
     return 10 * float(max(levels) - levels[-1])
+
+
+def has_faded_whitened(whitened: Energy, frame: int, look_s: float, *, expected: bool) -> bool:
+    """A step that is faint on every sensor has nowhere to fall but here."""
+    needed_db = _LEAST_FALL_DB if expected else _WHITENED_FALL_DB
+    return fall_db(whitened, frame, np.ones(1), look_s) >= needed_db
 
 
 def watched(burst: Burst, *, expected: bool, strong: bool) -> Floats:

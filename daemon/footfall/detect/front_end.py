@@ -3,13 +3,14 @@
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.detect.conditioning import LOW, Conditioner
-from footfall.detect.energy import Energy
+from footfall.detect.conditioning import Conditioner
+from footfall.detect.energy import BandEnergy
 from footfall.detect.trigger import Peak, Trigger
+from footfall.detect.whitening import Whitener
 from footfall_drivers.block import Block
 
 LEAD_S = 0.024  # of quiet, which must come before the first impact
-_MADE_UP_S = 0.2  # longer than any window that looks back from an onset, bar `low_band`'s
+_MADE_UP_S = 0.2  # longer than any window that looks back from an onset
 
 
 class FrontEnd:
@@ -17,11 +18,12 @@ class FrontEnd:
 
     def __init__(self, first: Block, agreeing: int) -> None:
         self.source = source = Conditioner(first.samples.shape[1], first.rate_hz)
-        self.energy = Energy(source)
+        self.energy = BandEnergy(source)
         self.first_frame = self.energy.frames(_MADE_UP_S)
         """The first that is not made up."""
         self.ready_frame = self.first_frame + self.energy.frames(LEAD_S)
-        self.trigger = Trigger(self.energy, self.ready_frame, agreeing)
+        self.whitener = Whitener(source, self.energy, self.first_frame)
+        self.trigger = Trigger(self.energy, self.whitener, self.ready_frame, agreeing)
         self._made_up = self.first_frame * self.energy.hop * source.factor
         self._origin_s = first.start_s - source.delay_s - self._made_up / first.rate_hz
         self._first_index = first.first_index
@@ -37,6 +39,7 @@ class FrontEnd:
             samples, self._opening = np.concatenate([past, samples[lead:]]), None
         self.source.push(samples)
         self.energy.update()
+        self.whitener.update(self.energy.end)
         return self.trigger.update()
 
     def frames_before(self, input_index: int) -> int:
@@ -64,13 +67,6 @@ class FrontEnd:
     def thinned(self, frame: int, window_s: tuple[float, float]) -> Floats:
         """Raw samples, at about the work rate."""
         return self.raw(frame, window_s)[:, :: self.source.factor].copy()
-
-    def low_band(self, frame: int, window_s: tuple[float, float]) -> tuple[Floats, float]:
-        """With its rate. It stops short of the made-up past, whose noise repeats."""
-        (start, stop), stride = self._bounds(frame, window_s), self.source.strides[LOW]
-        start = max(start, self.index(self.first_frame))
-        wave = self.source.bands[LOW].span(start // stride, stop // stride)
-        return wave, self.source.rate_hz / stride
 
     def _bounds(self, frame: int, window_s: tuple[float, float]) -> tuple[int, int]:
         index, count = self.index(frame), self.source.count

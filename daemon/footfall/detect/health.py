@@ -70,6 +70,7 @@ class Health:
         self._level: Floats = np.full(channels, np.inf)
         self._has_heard = np.zeros(channels, bool)
         self._trusted_level = np.full(channels, np.nan)
+        self._least_level = np.full(channels, np.nan)  # of those, as a washer shakes one most
         self._proven = np.zeros(channels, bool)
         self._noisy = np.zeros((_NOISY_AMONG, channels), bool)  # at the latest checks
         self._misses = np.zeros(channels, int)
@@ -105,8 +106,12 @@ class Health:
         unknown = np.isnan(self._trusted_level)
         if unknown.any() and not flat.all():
             self._trusted_level[unknown] = median(level[~flat].tolist())
-        rise = level / self._trusted_level
-        rise = self._less_shared(rise, ~flat)
+        is_proven = self._proven & ~np.isnan(self._least_level)
+        self._least_level = np.where(
+            is_proven, np.fmin(self._least_level, self._trusted_level), self._trusted_level
+        )
+        rise = self._less_shared(level / self._trusted_level, ~flat)
+        fall = np.maximum(rise, self._less_shared(level / self._least_level, ~flat))
         clips = sum(clipped for when, clipped in self._clips if t - when < _CLIP_MEMORY_S)
         clipping = find_clipping(raw) | (np.asarray(clips) >= _CLIPS)
         self._noisy = np.concatenate([self._noisy[1:], [rise > _NOISY_RISE]])
@@ -119,7 +124,7 @@ class Health:
                 verdict = COPY
             elif noisy[channel] or (deaf and rise[channel] > _DROWNED_RISE):
                 verdict = NOISY
-            elif rise[channel] < _DEAD_FALL or deaf:
+            elif fall[channel] < _DEAD_FALL or deaf:
                 verdict = DEAD
             else:
                 verdict = CLIPPING if clipping[channel] else OK

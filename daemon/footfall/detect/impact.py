@@ -9,6 +9,7 @@ import numpy as np
 from footfall.arrays import Flags, Floats, Indices
 from footfall.detect.features import IS_TIME, Features, Window, measure
 from footfall.detect.fingerprint import Fingerprint
+from footfall.detect.spectra import Spectra
 
 
 class Tread(NamedTuple):
@@ -33,13 +34,18 @@ class Impact:
     """In place of `features`, until it is `measured`."""
     earshot: Flags | None = None
     """The sensors of the rooms that it reached, if it did not reach all."""
+    room: int = 0
+    """The one in which it was loudest."""
     tread: Tread | None = None
+    spectra: Spectra | None = None
     hints: frozenset[str] = frozenset()
     """The makers that its sound alone suggests, as `track` named them."""
+    onset_s: float = np.nan
+    """When the whole array heard it, if it is so faint that picks come late or not at all."""
 
     @cached_property
     def t(self) -> float:
-        return float(np.fmin.reduce(self.arrivals_s))
+        return float(np.fmin.reduce(self.arrivals_s, initial=self.onset_s))
 
     def measured(self) -> Self:
         if self.window is None:
@@ -55,10 +61,21 @@ class Impact:
             features and Features(features.values[:, sensors], features.snr[:, sensors]),
         )
 
+    def with_reversed(self, sensors: frozenset[int]) -> Self:
+        """As if those had been wired the other way round."""
+        if not (sensors and self.fingerprint and self.spectra):
+            return self
+        signs = np.ones(len(self.arrivals_s), np.float32)
+        signs[list(sensors)] = -1
+        fingerprint = self.fingerprint._replace(spectra=self.fingerprint.spectra * signs)
+        return replace(self, fingerprint=fingerprint, spectra=self.spectra.times(signs[None]))
+
     def without_delays(self, delays_s: Floats) -> Self:
         if not delays_s.any():
             return self
         impact = self.measured()
         if (features := impact.features) is not None:
             features = Features(features.values - IS_TIME[:, None] * delays_s, features.snr)
-        return replace(impact, arrivals_s=self.arrivals_s - delays_s, features=features)
+        spectra = self.spectra and self.spectra.without_delays(delays_s)
+        arrivals_s = self.arrivals_s - delays_s
+        return replace(impact, arrivals_s=arrivals_s, features=features, spectra=spectra)

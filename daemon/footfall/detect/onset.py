@@ -21,6 +21,17 @@ class Onset:
     rate_hz: float = 0.0
     rooms: frozenset[int] = frozenset()
     """Those that it reached."""
+    whitened_db: float = 0.0
+    """How far it rose in the whitened array, if it stands out there."""
+
+    @property
+    def stands_out(self) -> bool:
+        return self.whitened_db > 0
+
+    @property
+    def clear_db(self) -> float:
+        """How far it rose, where that is most."""
+        return max(self.rise_db, self.whitened_db)
 
     def rejected(self, reason: Reason) -> Rejected:
         return Rejected(self.t, reason, self.rise_db, self.burst.loudest_sensor)
@@ -43,5 +54,7 @@ class Context(NamedTuple):
     """An impact so shortly before that its later sounds may be mixed in."""
     replaces: bool = False
     """The masker was only its forerunner, and is to be withdrawn."""
+    is_light: bool = False
+    """It may be the forerunner of a heel, so it is held until one would have come."""
     hints: frozenset[str] = frozenset()
     """Handed on in the impact."""

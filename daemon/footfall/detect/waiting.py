@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from footfall.detect.energy import Energy
-from footfall.detect.fading import LOOKS_S, fall_db, needed_fall_db, watched
+from footfall.detect.fading import LOOKS_S, fall_db, has_faded_whitened, needed_fall_db, watched
 from footfall.detect.impact import Impact
 from footfall.detect.noise import OVER_NOISE_DB, SURE_RISE_DB
 from footfall.detect.onset import Onset
@@ -21,7 +21,9 @@ class _Awaited:
     impact: Impact
     onset: Onset
     frame: int
+    is_light: bool
     looks: int = 0
+    has_faded: bool = False
     verdict: Verdict | None = None
 
     @property
@@ -37,8 +39,8 @@ class _Awaited:
 class Waiting:
     """An impact that is let through is still watched, as only lasting quiet vouches for a walk."""
 
-    def __init__(self, energy: Energy) -> None:
-        self._energy = energy
+    def __init__(self, energy: Energy, whitened: Energy) -> None:
+        self._energy, self._whitened = energy, whitened
         self._look_frames = [energy.frames(look_s) for look_s in LOOKS_S]
         self._queue: deque[_Awaited | Rejected] = deque()
         self._watched: list[_Awaited] = []
@@ -55,8 +57,8 @@ class Waiting:
         """Whether a strong impact has died away within a stride before this frame."""
         return frame < self._expected_until
 
-    def watch(self, impact: Impact, onset: Onset, frame: int) -> None:
-        self._watched.append(_Awaited(impact, onset, frame))
+    def watch(self, impact: Impact, onset: Onset, frame: int, *, is_light: bool) -> None:
+        self._watched.append(_Awaited(impact, onset, frame, is_light))
         self._queue.append(self._watched[-1])
 
     def reject(self, onset: Onset, reason: Reason) -> None:
@@ -86,7 +88,7 @@ class Waiting:
     def flush(self) -> list[Verdict]:
         """With no more samples to wait for, a strong onset is given the benefit of the doubt."""
         for item in self._watched:
-            if item.is_strong:
+            if item.is_strong or item.has_faded:
                 item.verdict = item.impact
             item.reject(Reason.CUT_OFF)
         self._watched.clear()
@@ -99,19 +101,26 @@ class Waiting:
         """Returns whether there is reason to look again."""
         look_s, expected = LOOKS_S[item.looks], self.expects_step(item.frame)
         item.looks += 1
-        if item.verdict is None and self._has_faded(item, look_s, expected=expected):
+        item.has_faded = item.has_faded or self._has_faded(item, look_s, expected=expected)
+        if item.has_faded and item.is_light and item.looks < len(LOOKS_S):
+            return True
+        if item.has_faded:
             item.verdict = item.impact
-        if item.verdict is not None:
-            if not item.is_strong:
+            if not (item.onset.stands_out or item.onset.burst.over_noise_db >= OVER_NOISE_DB):
                 return False
             if look_s >= _VOUCHES_FROM_S and self._has_faded(item, look_s, expected=False):
                 self._expected_until = item.frame + self._energy.frames(STRIDE_S)
                 return False
         if item.looks == len(LOOKS_S):
             return False
-        return item.is_strong or expected or LOOKS_S[item.looks] < _FAINT_FADES_BY_S
+        is_sure = item.is_strong or item.onset.stands_out
+        return is_sure or expected or LOOKS_S[item.looks] < _FAINT_FADES_BY_S
 
     def _has_faded(self, item: _Awaited, look_s: float, *, expected: bool) -> bool:
+        if item.onset.stands_out and has_faded_whitened(
+            self._whitened, item.frame, look_s, expected=expected
+        ):
+            return True
         weights = watched(item.onset.burst, expected=expected, strong=item.is_strong)
         bandwidth_hz = float(self._energy.bandwidths_hz @ weights.sum(1))
         needed_db = needed_fall_db(bandwidth_hz, look_s, item.onset.rise_db, expected=expected)

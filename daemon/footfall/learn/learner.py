@@ -9,7 +9,8 @@ import numpy as np
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
-from footfall.learn.backlog import is_fit_due, map_steps, with_fit, with_map, with_spot, with_steps
+from footfall.learn.backlog import map_steps, with_map, with_spot, with_steps
+from footfall.learn.plates import with_heels
 from footfall.learn.strides import change_of_length_m
 from footfall.learn.waves import learn_waves
 from footfall.learn.wiring_watch import wiring_fault
@@ -32,9 +33,16 @@ def learn(floor: FloorModel, walk: list[Fix]) -> FloorModel:
 def learn_early(floor: FloorModel, heel: Fix) -> FloorModel:
     """A floor of which nothing is known places steps too badly to wait for a finished walk.
 
-    So its first heels teach the waves at once, and later walks overwrite that. The map takes none.
+    So its first heels teach the waves and the first plate at once, and later walks overwrite
+    those. The map takes none.
     """
-    return _learn_floor(floor, [heel]) if heel.is_early and not floor.is_suspect else floor
+    if floor.is_suspect:
+        return floor
+    if heel.is_early:
+        return _learn_floor(floor, [heel])
+    if heel.heel and floor.panels.under(heel.heel.room) not in floor.panels.fitted:
+        return replace(floor, panels=with_heels(floor.panels, [heel]))
+    return floor
 
 
 def _learn_floor(floor: FloorModel, heels: list[Fix]) -> FloorModel:
@@ -43,12 +51,14 @@ def _learn_floor(floor: FloorModel, heels: list[Fix]) -> FloorModel:
     for earshot, fixes in groupby((fix for fix in heels if fix.unmapped), attrgetter("earshot")):
         before = subarrays.pop(earshot, None) or floor.subarray(earshot)
         subarrays[earshot] = learn_waves(before, [fix.fit for fix in fixes])
-    trail = [*floor.trail, *((f.t, tuple(f.unmapped.position_m)) for f in heels if f.unmapped)]
+    places = ((fix.t, fix.fit or fix.unmapped) for fix in heels)
+    trail = [*floor.trail, *((t, tuple(place.position_m)) for t, place in places if place)]
     changes_m = map(change_of_length_m, trail, trail[1:], trail[2:])
     unevenness_m = (*floor.unevenness_m, *(each_m for each_m in changes_m if each_m is not None))
     return replace(
         floor,
         subarrays=dict(list(subarrays.items())[-MOST_SUBARRAYS:]),
+        panels=with_heels(floor.panels, heels),
         unevenness_m=unevenness_m[-_REMEMBERED_CHANGES:],
         trail=tuple(trail[-2:]),
     )
@@ -73,12 +83,3 @@ def learn_spot(floor: FloorModel, stamps: list[Impact], spot_m: Floats) -> Floor
 
 def forgotten(floor: FloorModel) -> FloorModel:
     return replace(with_map(floor, floor.layout.calibrated.map), misfit=None, is_suspect=False)
-
-
-def refit_if_due(floor: FloorModel) -> FloorModel:
-    """In line. The daemon calls `fit_map` aside instead."""
-    if not is_fit_due(floor):
-        return floor
-    from footfall.learn.map_fit import fit_map  # SciPy loads slowly, and short runs need none
-
-    return with_fit(floor, floor, fit_map(floor))

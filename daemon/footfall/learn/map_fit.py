@@ -6,13 +6,13 @@ import numpy as np
 
 from footfall.arrays import Flags, Floats
 from footfall.learn.backlog import waiting_steps, without_spots
-from footfall.learn.map_scale import place
-from footfall.learn.map_shape import fit_shape
+from footfall.learn.map_scale import FEWEST_KNOWN, place
+from footfall.learn.map_shape import Shape, fit_shape
 from footfall.learn.strides import runs
 from footfall.locate.coherence import Whitener, coherences
 from footfall.locate.fingerprint_map import FEWEST_STEPS, MOST_STEPS, FingerprintMap, MapSteps
 from footfall.locate.floor import FloorModel
-from footfall.locate.uncertainty import map_estimate, map_residual_m
+from footfall.locate.uncertainty import map_estimate, map_residual_m, rests_on_plates
 from footfall.site.geometry import as_complex
 from footfall_drivers.limits import MIN_SENSORS
 
@@ -25,6 +25,7 @@ _VISITS = 6  # fewer may all have fallen just beside it
 _WHOLLY_CHANGED = 0.4  # past this share of the places revisited, the rest are not trusted either
 _FEWEST_TO_JUDGE = 150  # a young map on joists has a third that look stale by chance
 _SAME_SPOT = 0.55
+_AGREEING = 0.6  # of the steps stay within their own radius; in a folded map, few do
 
 
 def fit_map(floor: FloorModel) -> FingerprintMap | None:
@@ -41,7 +42,7 @@ def fit_map(floor: FloorModel) -> FingerprintMap | None:
     if not parts or (chosen := _choose(MapSteps.joined(parts), floor)) is None:
         return None
     steps, coherence = chosen
-    shape = fit_shape(steps, coherence)
+    shape = _shape(steps, coherence, floor)
     variances = shape.kriging_variances
     positions_m, scale_uncertainty = place(shape.positions_m, variances, steps, floor)
     residual_m = map_residual_m(steps, positions_m, shape.between @ positions_m, variances)
@@ -55,6 +56,17 @@ def fit_map(floor: FloorModel) -> FingerprintMap | None:
     return fitted
 
 
+def _shape(steps: MapSteps, coherence: Floats, floor: FloorModel) -> Shape:
+    """Only with known spots can a free shape beat a plate, and only if it has not folded."""
+    if not rests_on_plates(floor):
+        return fit_shape(steps, coherence)
+    if steps.is_known.sum() >= FEWEST_KNOWN:
+        free = fit_shape(steps, coherence)
+        if np.mean(np.hypot(*(free.positions_m - steps.fused_m).T) < steps.radius_m) > _AGREEING:
+            return free
+    return fit_shape(steps, coherence, is_tethered=True)
+
+
 def still_true(last: FingerprintMap, fresh: MapSteps) -> Flags:
     """Not the steps whose place has been trodden again with no fingerprint like theirs."""
     old = last.steps
@@ -66,7 +78,7 @@ def still_true(last: FingerprintMap, fresh: MapSteps) -> Flags:
     is_revisited = (apart_m < _REVISITED_M).sum(1) >= _VISITS
     is_stale = is_revisited & ~is_echoed
     if is_stale.sum() > _WHOLLY_CHANGED * max(is_revisited.sum(), _FEWEST_TO_JUDGE):
-        return np.zeros(len(old), bool)
+        return old.is_known
     kept: Flags = ~is_stale | old.is_known
     return kept
 
@@ -95,6 +107,8 @@ def _choose(steps: MapSteps, floor: FloorModel) -> tuple[MapSteps, Floats] | Non
     if len(steps) < FEWEST_STEPS:
         return None
     channels = steps.working.mean(0) >= _WORKED_SHARE
+    # A known spot stays, whichever sensors missed its stamp.
+    steps = replace(steps, working=steps.working | (steps.is_known[:, None] & channels))
     steps = steps.subset(np.asarray(steps.working[:, channels].all(1)))
     steps = thinned(steps, floor.layout.outline.area)
     if len(steps) < FEWEST_STEPS or channels.sum() < MIN_SENSORS:

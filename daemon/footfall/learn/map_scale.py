@@ -7,7 +7,7 @@ from footfall.learn.strides import FEWEST_STRIDES, straight_strides, unskewing
 from footfall.learn.usual_step import Growth, growth
 from footfall.locate.fingerprint_map import MapSteps
 from footfall.locate.floor import FloorModel
-from footfall.locate.uncertainty import fused_scale_uncertainty
+from footfall.locate.uncertainty import fused_scale_uncertainty, rests_on_plates
 from footfall.site.geometry import affine_onto, as_complex
 
 FEWEST_KNOWN = 3
@@ -51,7 +51,7 @@ def _by_walking(points_m: Floats, steps: MapSteps, floor: FloorModel) -> tuple[F
     """Steps are as long one way as another, which mends the skew, and of a usual length."""
     strides, periods_s = straight_strides(points_m, steps)
     fused_uncertainty, settled = fused_scale_uncertainty(floor, steps.radius_m), _settled(floor)
-    if len(strides) < FEWEST_STRIDES and settled is None:
+    if (rests_on_plates(floor) or len(strides) < FEWEST_STRIDES) and settled is None:
         return points_m, fused_uncertainty
     unskew = unskewing(strides, periods_s)
     shape, turn, middle = _onto_fused(points_m @ unskew, steps)

@@ -23,6 +23,7 @@ _LENGTH_CHANGE_M = 0.11  # from one step to the next, even in a turn
 _TURNS_M = np.geomspace(0.5, 0.14, 8)  # a bend beyond this is a turn; it narrows round by round
 _LENGTHS_FROM_ROUND = 2  # before that, the steps' directions are too rough
 _PULL = 0.2  # towards `fused`, whose errors are shared by neighbours and so do not average out
+_TETHER = 20.0  # a few curved paths cannot hold a map out by themselves
 _EVEN_WALK = np.array([1.0, -1.0, -1.0, 1.0])  # zero for a straight walk, however it sways
 _SOLVER_ROUNDS = 10
 
@@ -36,11 +37,11 @@ class Shape:
     kriging_variances: Floats
 
 
-def fit_shape(steps: MapSteps, coherence: Floats) -> Shape:
-    """Reweighted least squares, from the fused positions."""
+def fit_shape(steps: MapSteps, coherence: Floats, *, is_tethered: bool = False) -> Shape:
+    """Reweighted least squares, from the fused positions. Tethered, it only smooths them."""
     count, positions_m = len(steps), steps.fused_m
     walks = _rows(_EVEN_WALK, runs(steps, 4)[:, None] + np.arange(4), count)
-    pull = _PULL / steps.radius_m**2
+    pull = (_TETHER if is_tethered else _PULL) / steps.radius_m**2
     candidates = _candidates(coherence)
     for number, turn_m in enumerate(_TURNS_M):
         between, kriging_variances = _interpolation(coherence, candidates, positions_m)

@@ -7,11 +7,12 @@ from itertools import combinations
 
 import numpy as np
 
-from footfall.arrays import Floats, Indices
+from footfall.arrays import Complexes, Floats, Indices
 from footfall.locate.coherence import coherences
 from footfall.locate.evidence import Evidence, pooled_times
-from footfall.locate.floor import MOST_SUBARRAYS, Earshot, FloorModel
+from footfall.locate.floor import MOST_SUBARRAYS, FloorModel
 from footfall.locate.locator import Fix
+from footfall.locate.panels import Earshot
 from footfall.locate.regression import line_sums, misfit
 from footfall.locate.subarray import Grid, Subarray
 from footfall.site.geometry import grid_in
@@ -27,7 +28,6 @@ _HOPELESS = 0.45  # far more than echoes or joists leave
 _FEWEST_BY_TIMES, _FEWEST_TO_SPARE_ONE = 5, 7  # four sensors fit some place in any order
 _FINGERPRINTS_TRIED = 4  # each is compared with the whole map in every order, on the live thread
 _COHERENCE_GAIN = 0.25  # about half the way from chance to a true match
-_NEAR_M = 0.3  # fingerprints this far apart are still alike
 _LATELY = 200  # steps; a subarray that nobody walks on could never show that it is mended
 
 
@@ -91,6 +91,9 @@ class WiringWatch:
         record.heard_at = self._heard = self._heard + 1
         record.fixes.append(fix)
         if len(record.fixes) == _JUDGED_STEPS:
+            if (sensor := reversed_sensor(floor, record.fixes)) is not None:
+                record.fixes = []
+                return replace(floor, reversed_sensors=floor.reversed_sensors ^ {sensor})
             record.judge(wiring_fault(floor, record.fixes))
         self._records = {
             k: r for k, r in self._records.items() if self._heard - r.heard_at < _LATELY
@@ -113,6 +116,32 @@ def wiring_fault(floor: FloorModel, fixes: list[Fix]) -> str | None:
     if fault is None and len(channels) < _FEWEST_TO_SPARE_ONE:  # with more, the times have told
         fault = _by_fingerprints(fixes, floor, sensors, channels)
     return fault
+
+
+def reversed_sensor(floor: FloorModel, fixes: list[Fix]) -> int | None:
+    """The one whose reversal would make the map know those steps far better, if there is one."""
+    count = len(floor.layout.channels)
+    return _best_mend(floor, fixes, [(np.arange(count), signs) for signs in 1 - 2 * np.eye(count)])
+
+
+def _best_mend(
+    floor: FloorModel, fixes: list[Fix], mends: list[tuple[Indices, Floats]]
+) -> int | None:
+    """Each is an order of the sensors, and their signs. None unless one is clearly better."""
+    prints = [fix.fingerprint for fix in fixes if fix.fingerprint][-_FINGERPRINTS_TRIED:]
+    if not (prints and floor.map) or (seen := floor.map.view(prints[-1].working)) is None:
+        return None
+    spectra, clarity, _ = map(np.array, zip(*prints, strict=True))
+
+    def best_coherences(mended: Complexes) -> Floats:
+        view = seen[0].view(mended.astype(np.complex64), clarity)
+        return np.asarray(coherences(view, seen[1]).max(1))
+
+    if (listed := best_coherences(spectra)).mean() > 1 - _COHERENCE_GAIN:
+        return None
+    mended = [best_coherences(spectra[..., order] * signs) for order, signs in mends]
+    gains = np.median(mended - listed, 1)
+    return int(gains.argmax()) if gains.max() > _COHERENCE_GAIN else None
 
 
 def _by_times(
@@ -146,29 +175,12 @@ def _by_times(
 def _by_fingerprints(
     fixes: list[Fix], floor: FloorModel, sensors: Indices, channels: tuple[int, ...]
 ) -> str | None:
-    """With few sensors only the map can tell, from steps that it should have known and did not."""
-    if floor.map is None:
-        return None
-    trodden_m = floor.map.steps.fused_m
-    unknown = [
-        fix.fingerprint
-        for fix in fixes
-        if fix.fit and fix.fingerprint and not fix.is_mapped
-        if (np.hypot(*(trodden_m - fix.fit.position_m).T) < _NEAR_M).sum() > 1
-    ]
-    if 2 * len(unknown) < len(fixes) or (seen := floor.map.view(unknown[-1].working)) is None:
-        return None
-    whitener, view = seen
-    spectra, clarity, _ = map(np.array, zip(*unknown[-_FINGERPRINTS_TRIED:], strict=True))
-
-    def best_coherence(order: Indices) -> float:
-        moved = spectra.copy()
-        moved[..., sensors] = spectra[..., order]
-        return float(coherences(whitener.view(moved, clarity), view).max(1).mean())
-
-    rival = max(_rivals(channels), key=lambda each: best_coherence(sensors[each.order]))
-    gain = best_coherence(sensors[rival.order]) - best_coherence(sensors)
-    return rival.cause if gain > _COHERENCE_GAIN else None
+    """With few sensors only the map can tell."""
+    rivals, count = _rivals(channels), len(floor.layout.channels)
+    orders = np.tile(np.arange(count), (len(rivals), 1))
+    orders[:, sensors] = [sensors[rival.order] for rival in rivals]
+    best = _best_mend(floor, fixes, [(order, np.ones(count)) for order in orders])
+    return None if best is None else rivals[best].cause
 
 
 @lru_cache(MOST_SUBARRAYS)

@@ -11,6 +11,7 @@ import shapely
 from footfall.arrays import Floats, Point
 from footfall.locate.fingerprint_map import FingerprintMap, MapSteps
 from footfall.locate.hyperbolic import HyperbolicSearch
+from footfall.locate.panels import Earshot, Panels
 from footfall.locate.propagation import Propagation
 from footfall.locate.regions import RegionTable
 from footfall.locate.subarray import Subarray
@@ -18,8 +19,6 @@ from footfall.site.geometry import grid_in
 from footfall.site.home import Home
 from footfall.site.settings import Site
 
-Earshot = tuple[int, ...] | None
-"""The sensors of a subarray. None for all of the site's."""
 MOST_SUBARRAYS = 24  # more than the rooms of a home that one converter can serve
 _HYPERBOLIC_POINTS = 4000
 
@@ -51,6 +50,7 @@ class Layout:
         """What was learnt holds for any layout with the same."""
         self.propagation = calibrated.propagation or Propagation.plain(site.sensors_m, self.outline)
         self.regions = RegionTable(self.outline, self.propagation.sensors_m)
+        self.walls, self.sensor_rooms = self._home.walls, self._home.sensor_rooms
         self.unlearnt = lru_cache(MOST_SUBARRAYS)(self._subarray)
         if self.method == "hyperbolic":
             points_m = grid_in(self.outline, _HYPERBOLIC_POINTS)
@@ -100,8 +100,11 @@ class FloorModel:
     map: FingerprintMap | None = None
     subarrays: Mapping[Earshot, Subarray] = field(default_factory=dict)
     """Those that have been walked on."""
+    panels: Panels = field(default_factory=Panels)
     unevenness_m: tuple[float, ...] = ()
     """How much each of the latest steps differed in length from the one before."""
+    reversed_sensors: frozenset[int] = frozenset()
+    """Those that have been wired the other way round since the map was learnt."""
     misfit: str | None = None
     """Why the steps do not fit the site file, while they do not."""
     is_suspect: bool = False

@@ -8,6 +8,7 @@ import shapely
 
 from footfall.arrays import Floats
 from footfall.locate.evidence import IS_TIME, TRUST, Evidence, scarcity
+from footfall.locate.places import clear_of_walls
 from footfall.locate.regression import (
     LEAST_VARIANCE,
     TAIL_DEGREES,
@@ -65,7 +66,7 @@ def solve(evidence: Evidence, subarray: Subarray) -> Fit:
     zoom_m = zoom_m if len(zoom_m) > 8 else grid.points_m
     fine = problem.score(subarray.propagation.ranges(zoom_m, features), weights)
     if caution:
-        fine = fine / (1 + caution) + caution * grid.log_prior_at(zoom_m)
+        fine = fine / (1 + caution) + caution * clear_of_walls(grid.walls, zoom_m)
     return problem.judge(weights, zoom_m, *_mean_and_deviation(zoom_m, fine))
 
 

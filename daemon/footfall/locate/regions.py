@@ -44,6 +44,7 @@ class RegionTable:
 
     def __init__(self, room: shapely.Polygon, sensors_m: Floats, points: int = 40_000) -> None:
         points_m = grid_in(room, points, _OFF_BISECTORS)
+        self._sensors_m = sensors_m
         self._first, self._second = pair_order(len(sensors_m))
         chunks = []
         for start in range(0, len(points_m), _CHUNK_POINTS):
@@ -88,6 +89,10 @@ class RegionTable:
             mismatches,
             hamming / max(int(np.isfinite(lag_s).sum()), 1),
         )
+
+    def at(self, point_m: Floats) -> int:
+        """The one that holds a point."""
+        return self.match(np.hypot(*(self._sensors_m - point_m).T)).region
 
     def spread_m(self, match: Match) -> float:
         """The RMS extent of the regions that match nearly as well."""

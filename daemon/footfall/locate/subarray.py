@@ -9,11 +9,11 @@ import shapely
 
 from footfall.arrays import Flags, Floats, Indices
 from footfall.locate.evidence import TRUST
+from footfall.locate.places import clear_of_walls
 from footfall.locate.propagation import Propagation
 from footfall.site.geometry import grid_in
 
 _GRID_POINTS = 400
-_AT_WALL_LOG_ODDS, _CLEAR_OF_WALL_M = 3.0, 0.8  # furniture stands there
 _OUTSIDE_RINGS = (0.25, 0.5, 1.0)  # in room sizes from the walls
 _RING_POINTS = 36
 _YOUNG_STEPS = 48  # after so many, further steps hardly change what is known of the waves
@@ -53,7 +53,7 @@ class Grid:
         self.outline, self.walls, size_m = outline, outline.exterior, propagation.size_m
         self.points_m = grid_in(outline, _GRID_POINTS)
         self.cell_m = float(np.sqrt(outline.area / len(self.points_m)))
-        self.log_prior = self.log_prior_at(self.points_m)
+        self.log_prior = clear_of_walls(self.walls, self.points_m)
         shares = np.arange(_RING_POINTS) / _RING_POINTS
         rings = [outline.buffer(max(1.0, away * size_m)).exterior for away in _OUTSIDE_RINGS]
         spots = [shapely.line_interpolate_point(ring, shares, normalized=True) for ring in rings]
@@ -61,12 +61,6 @@ class Grid:
         hull = shapely.MultiPoint(propagation.sensors_m).convex_hull
         inner = hull.buffer(-_HULL_INSET * size_m)
         self.amid_sensors = hull if inner.is_empty else inner
-
-    def log_prior_at(self, points_m: Floats) -> Floats:
-        """People keep away from walls. Without that, the plan is stretched to fill the room."""
-        away_m = shapely.distance(self.walls, shapely.points(points_m))
-        prior: Floats = -_AT_WALL_LOG_ODDS * np.square(np.maximum(1 - away_m / _CLEAR_OF_WALL_M, 0))
-        return prior
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -16,6 +16,8 @@ from footfall.locate.evidence import missing_sensors, scarcity
 from footfall.locate.fingerprint_map import FingerprintMap, MapSteps
 from footfall.locate.floor import FloorModel
 from footfall.locate.fused import Fit
+from footfall.locate.panels import Panel
+from footfall.locate.plate import Plate, PlateMatch
 from footfall.locate.radius_weights import FUSED_WEIGHTS, MAP_WEIGHTS
 from footfall.locate.subarray import Subarray
 
@@ -37,6 +39,15 @@ _SURVEYED_BEYOND, _PER_UNSURVEYED = 0.4, 0.25
 _STEPS_TO_LEARN = 10  # by then, half of the anisotropy is known
 _SCALE_PER_MISSING = 0.115
 _TIDY_RADIUS, _SCALE_PER_RADIUS, _SCALE_BOUNDS = 0.03, 1.6, (0.02, 0.12)
+
+# Set to hold nine errors in ten on 47 simulated days and walks, on slabs, screeds and joists.
+_PER_PLATE_DEVIATION, _PER_PLATE_SCALE, _ODD_STEP_POWER = 0.38, 0.7, 0.2
+_PLATE_M, _PLATE_M_PER_SHARE = 0.055, 0.42  # the first is the tape measure's and the grid's
+_SOUND_SHARE, _SCALE_PER_EXCESS = 0.27, 5.0
+_YOUNG_PLATE = 1.6  # one that rests on a few walks fits them better than it does the floor
+_PLATE_SCALE, _SCALE_PER_SHARE, _SURE_SCALE = 0.055, 0.75, 0.13
+# Where no edge echoes, what is left is mostly late and harmless. But unseen walls bend the waves.
+_HARMLESS_SHARE, _PER_DISAGREEMENT, _RUNS_ON_M = 0.85, 0.44, 0.24
 
 _LEAST_VARIANCE = 0.08  # of kriging: even a familiar step is a little out
 _FITTED_RESIDUALS = 4.1  # the fit places a step to suit its neighbours, so a new one is further out
@@ -126,10 +137,38 @@ def fused_allowances(
 
 def fused_scale_uncertainty(floor: FloorModel, radii_m: Floats) -> float:
     """Relative. No wave speed is assumed, so the plan may be drawn too large or too small."""
+    if plates := [panel.plate for panel in floor.panels.fitted.values()]:
+        return median(map(_plate_scale_uncertainty, plates))
     layout = floor.layout
     roughness = float(np.median(radii_m)) / sqrt(layout.outline.area) - _TIDY_RADIUS
     rough = min(max(_SCALE_PER_RADIUS * roughness, _SCALE_BOUNDS[0]), _SCALE_BOUNDS[1])
     return _SCALE_PER_MISSING * missing_sensors(len(layout.channels)) + rough
+
+
+def plate_radii_m(match: PlateMatch, panel: Panel) -> tuple[float, float]:
+    """The whole radius, and the part that steps at one place share, which no map averages out.
+
+    The home's own heels set it: by how much of them the plate leaves, when fitted and lately, and
+    by how far the fused method disagrees.
+    """
+    plate = panel.plate
+    out_m = dist(match.position_m.tolist(), plate.places.walls_m.mean(1).tolist())
+    unexplained_m = _PLATE_M + _PLATE_M_PER_SHARE * plate.misfit.share
+    shared_m = max(panel.surprise, _YOUNG_PLATE if plate.is_young else 1) * hypot(
+        unexplained_m * (1 - _HARMLESS_SHARE * plate.runs_on),
+        _PER_PLATE_SCALE * _plate_scale_uncertainty(plate) * out_m,
+        plate.runs_on * min(_PER_DISAGREEMENT * plate.disagreement_m, _RUNS_ON_M),
+    )
+    own_m = _PER_PLATE_DEVIATION * scarcity(match.sensors) * match.deviation_m
+    return hypot(own_m, shared_m * match.times_usual.share**_ODD_STEP_POWER), shared_m
+
+
+def _plate_scale_uncertainty(plate: Plate) -> float:
+    """What a plate cannot explain biases it, unless there are sensors to spare."""
+    share = plate.misfit.share
+    # Few sensors can mistake a floor for another, if no echo pins it. It then fits poorly.
+    mistaken = _SCALE_PER_EXCESS * plate.runs_on * max(share - _SOUND_SHARE, 0)
+    return _PLATE_SCALE + (_SCALE_PER_SHARE * share**2 + mistaken) * (scarcity(plate.sensors) - 1)
 
 
 def map_estimate(of: FingerprintMap, position_m: Floats, kriging_variance: float) -> Estimate:
@@ -162,6 +201,12 @@ def map_residual_m(
     if steps.is_known.any() or np.mean(apart_m < steps.radius_m) >= _LEAST_AGREEING:
         return residual_m
     return max(residual_m, _FOLDED_MARGIN * float(np.quantile(apart_m, 0.9)) / _LEAST_VARIANCE)
+
+
+def rests_on_plates(floor: FloorModel) -> bool:
+    """Whether their scale is surer than any that walking gives, as households differ."""
+    plates = [panel.plate for panel in floor.panels.fitted.values()]
+    return bool(plates) and median(map(_plate_scale_uncertainty, plates)) < _SURE_SCALE
 
 
 def blend(mapped: Estimate, fused: Estimate) -> Estimate:

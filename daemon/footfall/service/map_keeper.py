@@ -6,9 +6,9 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from footfall.learn.backlog import is_fit_due, progress, waiting_steps, with_fit, with_map
-from footfall.learn.map_fit import fit_map  # now, or SciPy's load would stall capture
-from footfall.locate.fingerprint_map import FingerprintMap
+from footfall.learn import map_fit  # noqa: F401  # now, or SciPy's load stalls capture
+from footfall.learn.backlog import progress, waiting_steps, with_map
+from footfall.learn.refit import Refit, is_refit_due, refit, with_refit
 from footfall.locate.floor import FloorModel
 from footfall.pipeline import Pipeline
 from footfall.service.disk import Disk
@@ -29,9 +29,7 @@ class MapKeeper(WatchedThread):
         super().__init__("map")
         self._site_path, self._disk = site_path, disk
         self._jobs: queue.SimpleQueue[FloorModel] = queue.SimpleQueue()
-        self._fitted: queue.SimpleQueue[tuple[FloorModel, FingerprintMap | None]] = (
-            queue.SimpleQueue()
-        )
+        self._fitted: queue.SimpleQueue[Refit] = queue.SimpleQueue()
         self._is_fitting = False
         self._path: Path | None = None
         self._saved: FloorModel | None = None
@@ -40,8 +38,7 @@ class MapKeeper(WatchedThread):
     def work(self) -> None:
         while not self.stopping.is_set():
             with suppress(queue.Empty):
-                floor = self._jobs.get(timeout=_POLL_S)
-                self._fitted.put((floor, fit_map(floor)))
+                self._fitted.put(refit(self._jobs.get(timeout=_POLL_S)))
 
     def use(self, pipeline: Pipeline, before: tuple[Site, FloorModel] | None) -> None:
         """At the start and after each reload. A new floor model takes up what was stored."""
@@ -70,16 +67,16 @@ class MapKeeper(WatchedThread):
 
     def is_settled(self, floor: FloorModel) -> bool:
         """Whether the map in use has taken in all that it is going to, for now."""
-        return not (self._is_fitting or is_fit_due(floor))
+        return not (self._is_fitting or is_refit_due(floor))
 
     def tend(self, pipeline: Pipeline) -> None:
         while not self._fitted.empty():
             before, self._is_fitting = pipeline.floor, False
-            pipeline.floor = with_fit(before, *self._fitted.get())
+            pipeline.floor = with_refit(before, self._fitted.get())
             if pipeline.floor.map is not before.map:
                 log.info("the map is fitted", **progress(pipeline.floor))
                 self.save(pipeline.site, pipeline.floor)
-        if not self._is_fitting and is_fit_due(pipeline.floor):
+        if not self._is_fitting and is_refit_due(pipeline.floor):
             self._is_fitting = True
             self._jobs.put(pipeline.floor)
         if time.monotonic() - self._saved_s > _SAVE_EVERY_S:

@@ -47,4 +47,5 @@ class PeopleKeeper:
 
     def _summary(self) -> object:
         people, zones = self._pipeline.tracker.people, self._pipeline.zones
-        return [(person.id, person.state, zones.of(person)) for person in people]
+        machines = [id(view) for view in self._pipeline.tracker.machines.lasting]
+        return [(person.id, person.state, zones.of(person)) for person in people] + machines

@@ -11,6 +11,7 @@ from footfall.site.settings import Site, ZoneSetting
 from footfall_drivers.limits import MIN_SENSORS
 
 _BEYOND_DOOR_M = 0.35  # from a door zone's edge, which clears a wall that it does not cover
+_JAMB_M = 0.1  # a door zone may be drawn just short of its wall
 _SQUARISH = 0.67  # short side over long; then the zone does not say which way it faces
 _NESTED_SHARE = 0.5  # an area that lies this much in a larger one is furniture, and no room
 _TILED_SHARE = 0.85  # of the outline; the walls between rooms take the rest
@@ -53,6 +54,14 @@ class Home:
         self.exits = [door for door in doors if door.sides is None]
         self.inner_doors = [door for door in doors if door.sides is not None]
         self.rooms = _rooms(self.outline, areas, self.inner_doors)
+
+    @property
+    def walls(self) -> shapely.Geometry:
+        """Where nobody steps: the outline and the sides of the rooms, but for the doors."""
+        rooms = [room.polygon.boundary for room in self.rooms] if self.inner_doors else []
+        doors = [door.polygon.buffer(_JAMB_M) for door in (*self.exits, *self.inner_doors)]
+        walls = shapely.union_all([self.outline.boundary, *rooms])
+        return walls.difference(shapely.union_all(doors)) or walls
 
     def room_at(self, point_m: Point) -> Room:
         """The one that holds the point, or else the nearest."""

@@ -11,6 +11,7 @@ from footfall.detect.impact import Impact
 from footfall.detect.noise import SURE_RISE_DB
 from footfall.detect.rejection import EXPLANATIONS, Reason, Rejected
 from footfall.detect.waiting import Verdict
+from footfall.locate.coherence import coherences, plain_view
 from footfall.locate.evidence import gather, pooled_times
 from footfall.pipeline import select_channels
 from footfall.site.home import Home
@@ -22,6 +23,7 @@ from footfall_drivers.limits import MIN_SENSORS
 STAMPS, KNOCKS = 5, 3
 PATIENCE_S = 45.0  # to walk to the next spot, and begin again once or twice
 _SAME_SPOT = 0.25  # RMS difference of two arrival patterns, each of unit RMS
+_SAME_FINGERPRINT = 0.9  # a hand's breadth apart
 _ONE_KNOCK_S = 0.3  # what follows within this is its bounce
 
 
@@ -33,6 +35,10 @@ class _Knock:
     pattern: Floats | None
 
     def is_beside(self, other: "_Knock") -> bool:
+        # In the middle, all sensors hear at once, and the pattern is only their noise.
+        own, others = (getattr(each.verdict, "fingerprint", None) for each in (self, other))
+        if own and others and coherences(plain_view(own), plain_view(others)) > _SAME_FINGERPRINT:
+            return True
         if self.pattern is None or other.pattern is None:
             return self.sensor == other.sensor
         return bool(np.sqrt(np.square(self.pattern - other.pattern).mean()) < _SAME_SPOT)
@@ -54,7 +60,7 @@ class Series:
         self._knocks: list[_Knock] = []
         self._turned_down: Counter[Reason] = Counter()
         self._previous_spot: _Knock | None = None
-        self._knocked_t = -np.inf
+        self._knocked_t, self._scattered = -np.inf, 0
 
     def hear(self, block: Block | None) -> list[Verdict]:
         """None is the end of the input."""
@@ -71,7 +77,7 @@ class Series:
         ]
 
     def begin(self) -> None:
-        self._knocks, self._turned_down = [], Counter()
+        self._knocks, self._turned_down, self._scattered = [], Counter(), 0
 
     def add(self, verdict: Verdict) -> None:
         if self.is_complete or (knock := self._as_knock(verdict)) is None:
@@ -81,6 +87,7 @@ class Series:
         self._knocks.append(knock)
         while not self._knocks[0].is_beside(knock):
             self._knocks.pop(0)
+            self._scattered += 1
         if self.is_complete:
             self._previous_spot = knock
 
@@ -109,13 +116,18 @@ class Series:
     @property
     def turned_down(self) -> str:
         """In words; empty if nothing was."""
-        return " ".join(
+        causes = [
             f"Heard {count}, turned down as {why}: {EXPLANATIONS[why]}."
             for why, count in self._turned_down.most_common()
-        )
+        ]
+        if self._scattered >= self.wanted and not self.is_complete:
+            causes.append(f"Heard {self._scattered} more, but never {self.wanted} on one spot.")
+        return " ".join(causes)
 
     def _as_knock(self, verdict: Verdict) -> _Knock | None:
         if not isinstance(verdict, Rejected):
+            if np.isnan(verdict.arrivals_s).all():  # far too faint for a stamp
+                return None
             self._knocked_t = verdict.t
             return _Knock(verdict, int(np.nanargmin(verdict.arrivals_s)), _pattern(verdict))
         is_echo = verdict.reason == Reason.TOE or verdict.t - self._knocked_t < _ONE_KNOCK_S

@@ -17,6 +17,7 @@ from footfall.track.bouts import Bout, Bouts
 from footfall.track.doors import Doors
 from footfall.track.hypotheses import Hypotheses
 from footfall.track.makers.classifier import Classifier, Sound
+from footfall.track.makers.machine import Machines
 from footfall.track.measurement import Measurement
 from footfall.track.person import LEFT, LOST, STILL, WALKING, Person
 from footfall.track.walker import MOST_STEPS, Walker
@@ -49,6 +50,10 @@ class Tracker:
     def people(self) -> list[Person]:
         return list(self._people.values())
 
+    @property
+    def machines(self) -> Machines:
+        return self._classifier.machines
+
     def classify(self, impact: Impact, fix: Fix) -> Sound:
         return self._classifier.classify(impact, fix, self._people_db)
 
@@ -69,7 +74,7 @@ class Tracker:
 
     def take_bouts(self) -> tuple[list[Bout], list[Bout]]:
         """The walks that have ended: whole, to be measured, and in short parts, to learn from."""
-        thumps_t = self._classifier.machines.first_thumps_t
+        thumps_t = self.machines.first_thumps_t
         return self._bouts[0].take(thumps_t), self._bouts[1].take(thumps_t)
 
     def finish_bouts(self) -> None:

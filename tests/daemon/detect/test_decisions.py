@@ -14,7 +14,7 @@ from footfall.detect.impact import Impact
 from footfall.detect.onset import Context, Onset
 from footfall.detect.picker import noise_rms, pick, quiet_until
 from footfall.detect.rejection import Reason
-from footfall.detect.trigger import quorum, rise_db
+from footfall.detect.trigger import Peak, quorum, rise_db
 from footfall_drivers.block import Block
 from rigs.onsets import ONES, RATE, hiss, sound
 
@@ -122,19 +122,17 @@ def test_more_fading_is_asked_of_narrow_bands_early_looks_and_unmuting():
     assert fading.needed_fall_db(200, 0.096, 30, expected=True) < usual
 
 
-def test_a_faint_step_stands_out_from_shared_noise_and_a_swell_of_that_noise_does_not():
-    shared = 10 * np.outer(np.ones(6), hiss(1000, seed=1)) + hiss(6, 1000)
-    step, swell = shared.copy(), shared.copy()
-    step[:, -30:] += 4 * hiss(6, 30, seed=2)
-    swell[:, -30:] += 20 * hiss(30, seed=2)
-    assert [noise.stands_out(wave, 1000) for wave in (step, swell, shared)] == [True, False, False]
+def test_a_whitened_rise_counts_unless_the_floor_was_loud_already_and_nobody_walks():
+    quiet, loud = sound(0, 3).burst, sound(0, 20).burst
+    cases = [(12, quiet, False), (6, quiet, False), (12, loud, False), (12, loud, True)]
+    said = [noise.stands_out(Peak(0, 5, db), burst, expected=e) for db, burst, e in cases]
+    assert said == [True, False, False, True]
 
 
 def test_less_of_a_rise_is_plain_while_a_step_is_expected():
     weak, in_ringing = sound(0, 6).burst, sound(0, 30).burst
     assert [noise.is_plain(12, weak, expected=e) for e in (False, True)] == [False, True]
     assert [noise.is_plain(8, b, expected=True) for b in (weak, in_ringing)] == [False, True]
-    assert [noise.is_in_swell(10, burst) for burst in (weak, in_ringing)] == [False, True]
 
 
 def test_flicker_between_counts_is_rounding():
@@ -202,7 +200,11 @@ def test_picks_are_together_if_most_are():
 
 
 def test_a_mode_that_swings_on_is_the_floors_but_a_slow_pulse_is_not():
-    mode = ring(0.04, 0.3, hz=22)[:380] * np.ones((4, 1))
+    mode = (ring(0.04, 0.3, hz=22) * np.clip(T / 0.01 - 4, 0, 1))[:380] * np.ones((4, 1))
     pulse = np.pad(100 * np.hanning(100), (190, 90)) * np.ones((4, 1))
     edge = np.pad(np.full(180, 100.0), (200, 0)) * np.ones((4, 1))
-    assert [electrical.is_slow_swing(w, RATE) for w in (mode, pulse, edge)] == [True, False, False]
+    inrush = np.pad(100 * np.sin(2 * np.pi * 50 * T[:180]), (200, 0)) * np.ones((4, 1))
+    said = [
+        electrical.is_floors_answer(w, RATE, is_lasting=True) for w in (mode, pulse, edge, inrush)
+    ]
+    assert said == [True, False, False, False]

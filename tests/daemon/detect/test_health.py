@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from footfall.detect.health import find_clipping
+from footfall.detect.health import Health, find_clipping
 from footfall.messages import Event, Status
 from footfall_tools.sim.walks import wander
 from rigs.scenes import compare, process, render, steps_of
@@ -70,3 +70,13 @@ def test_coarse_quantizing_is_not_clipping():
     wave = np.sin(np.arange(400) / 15)
     rows = np.array([np.round(40 * wave), np.round(3 * wave), np.clip(wave, -0.7, 0.7)])
     assert find_clipping(rows).tolist() == [False, False, True]
+
+
+def test_a_sensor_that_a_machine_shook_is_not_dead_once_it_stops():
+    health, raw = Health(4), np.random.default_rng(0).normal(size=(4, 100))
+    everyone, shaken = np.ones(4, bool), np.array([40.0, 2, 1, 1])
+    for t, level in enumerate([np.ones(4)] * 4 + [shaken] * 30 + [np.ones(4)] * 12):
+        if t < 34:
+            health.hear(t, np.full(4, 20.0), ~everyone, everyone)
+        health.check(t, level, raw)
+    assert health.states == ["ok"] * 4

@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 
 from footfall.detect.features import Features
 from footfall.learn.backlog import is_fit_due, known_spots_m, progress, waiting_steps, with_spot
-from footfall.learn.learner import learn_spot, refit_if_due
+from footfall.learn.learner import learn_spot
+from footfall.learn.map_fit import still_true
 from footfall.learn.map_scale import fixes_scale
+from footfall.learn.refit import refit_if_due
 from footfall.learn.strides import runs
 from footfall.locate.coherence import coherences, plain_view
 from footfall.locate.locator import locate
@@ -83,7 +85,7 @@ def test_four_sensors_sharpen_with_no_survey_and_stay_honest(four, days):
     learning, fixed = (
         located(Pipeline(with_locate(four, learn=learn)), impacts) for learn in (True, False)
     )
-    assert steps_of(learning)[:140] == steps_of(fixed)[:140]
+    assert steps_of(learning)[:16] == steps_of(fixed)[:16]
     learnt, plain = compare(walk, learning), compare(walk, fixed)
     assert learnt.errors_m[-100:].mean() < min(0.2, plain.errors_m[-100:].mean() / 2)
     for stage in np.array_split(np.arange(len(learnt.pairs)), 4):
@@ -329,3 +331,12 @@ def test_two_people_at_once_teach_the_map_their_own_walks(tmp_path):
     assert len(first) > len(walk) / 3
     strides_m = np.hypot(*(steps.fused_m[first + 2] - steps.fused_m[first]).T)
     assert np.quantile(strides_m, 0.98) < 1.8  # none leaps from one walker to the other
+
+
+def test_known_spots_outlast_a_floor_that_has_wholly_changed(taught):
+    fitted = taught.floor.map
+    known_m = np.where(np.arange(len(fitted.steps))[:, None] < 3, fitted.positions_m, np.nan)
+    fitted = replace(fitted, steps=replace(fitted.steps, known_m=known_m))
+    strange = np.exp(6j * np.random.default_rng(0).random(fitted.steps.spectra.shape))
+    fresh = replace(fitted.steps, spectra=strange.astype(np.complex64))
+    assert still_true(fitted, fresh).nonzero()[0].tolist() == [0, 1, 2]

@@ -8,6 +8,7 @@ import pytest
 from footfall.learn.backlog import waiting_steps
 from footfall.messages import Event
 from footfall.pipeline import Pipeline
+from footfall.stored.people import SavedState
 from footfall_tools.sim.walks import GAITS, Footfall, along, wander
 from rigs.impacts import located, trodden
 from rigs.scenes import compare, heard
@@ -55,3 +56,13 @@ def test_stamps_at_the_end_of_a_walk_do_not_reach_the_map(site):
     taught_m = waiting_steps(pipeline.floor.backlog).fused_m
     assert len(taught_m) == len(walk)
     assert np.hypot(*(taught_m - SPOT).T).min() > 0.4
+
+
+def test_a_machine_is_remembered_across_a_restart_unless_a_sensor_has_moved(site):
+    trodden(before := Pipeline(site), thumps(70, 1))
+    state = SavedState.model_validate_json(SavedState.of(before, 0).model_dump_json())
+    first, *others = site.sensors
+    moved = first.model_copy(update={"position_m": (0.3, 0.3)})
+    for sensors, known in (([first, *others], 2), ([moved, *others], 0)):
+        state.restore(after := Pipeline(site.model_copy(update={"sensors": sensors})), 0)
+        assert reasons(trodden(after, thumps(3, 1))) == ["machine"] * known

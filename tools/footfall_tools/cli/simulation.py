@@ -16,6 +16,7 @@ class GaitName(StrEnum):
     shoes = "shoes"
     socks = "socks"
     bare = "bare"
+    bare_slow = "bare-slow"
     slow = "slow"
     running = "running"
 
@@ -30,8 +31,9 @@ def demo(
     home: Annotated[
         bool, typer.Option("--home", help="An evening in a flat of three rooms.")
     ] = False,
+    shoes: Annotated[bool, typer.Option("--shoes", help="In shoes, and not barefoot.")] = False,
     seconds: Annotated[
-        float | None, typer.Option(min=3, max=600, callback=finite, help="10, or 60 with --view.")
+        float | None, typer.Option(min=3, max=600, callback=finite, help="20, or 60 with --view.")
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="Of the page; 0 is any.")] = 0,
 ) -> None:
@@ -39,7 +41,7 @@ def demo(
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that its folder is removed
     from footfall_tools.demo import run_demo
 
-    run_demo(seconds, port if view else None, home=home)
+    run_demo(seconds, port if view else None, home=home, feet="shoes" if shoes else "bare")
 
 
 def simulate(

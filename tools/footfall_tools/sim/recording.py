@@ -20,6 +20,8 @@ from footfall_tools.sim.walks import Footfall
 
 _TOP_HZ = 2500.0
 _TOE_SOFTNESS = 1.4
+_BARE_N, _BARE_ORDER = 420.0, 6  # these match measured heels; docs/method.md has the figures
+_ROLL_S = 0.08  # in which the weight leaves the heel, too gently to be heard
 _LEAK = 0.03  # 30 dB, from one screed to another by the slab below
 _TYPICAL_PEAK = 0.03  # of full scale
 _LARGEST_WAV_BYTES = 4e9
@@ -93,6 +95,13 @@ class _Floor:
         return response
 
 
+def force_spectrum(s: Spectrum, heel_s: float, *, is_bare: bool) -> Spectrum:
+    """A shoe's knock has an impulse of 1 N s. A bare heel's load comes on smoothly, and stays."""
+    if not is_bare:
+        return np.asarray((1 + s * heel_s) ** -3)
+    return np.asarray(_BARE_N / (s + 1 / _ROLL_S) * (1 + s * heel_s) ** -_BARE_ORDER)
+
+
 def _wave(
     response: Callable[[Floats, Floats], Spectrum],
     step: Footfall,
@@ -104,8 +113,9 @@ def _wave(
     frequencies_hz = frequencies_hz[frequencies_hz < _TOP_HZ]
     s = 2j * np.pi * frequencies_hz
     heel_s, heel_m = step.heel_s or conditions.heel_s, np.array([step.x, step.y])
-    heel = (1 + s * heel_s) ** -3
-    toe = step.toe * np.exp(-s * step.toe_s) * (1 + s * _TOE_SOFTNESS * heel_s) ** -3
+    heel = force_spectrum(s, heel_s, is_bare=step.is_bare)
+    toe = force_spectrum(s, _TOE_SOFTNESS * heel_s, is_bare=step.is_bare)
+    toe *= step.toe * np.exp(-s * step.toe_s)
     at_toe = at_heel = response(heel_m, frequencies_hz)
     if any(step.toe_ahead_m):
         at_toe = response(heel_m + step.toe_ahead_m, frequencies_hz)

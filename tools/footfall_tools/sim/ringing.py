@@ -36,13 +36,24 @@ class RingingFloor:
         wavenumbers, velocities = _modes(self, *sides_m.tolist(), *spacing)
         points_m = np.vstack([source_m, sensors_m]) - corner_m
         shapes = np.sin(points_m[:, None] * wavenumbers).prod(-1)
+        shapes[0] *= (
+            (points_m[0] > 0) & (points_m[0] < sides_m)
+        ).all()  # or it is on another floor
         # The shapes are real, and a real product takes a quarter of a complex one's time.
         parts = (shapes[0] * shapes[1:]).astype(np.float32) @ velocities.view(np.float32)
         response: Spectrum = parts.view(np.complex64)
         return response
 
 
-@lru_cache(maxsize=1)
+FLOORS = {
+    "slab": RingingFloor(175, 20, 10, 0.02, margin_m=2.5),
+    "screed": RingingFloor(55, 60, 14, 0.02, margin_m=0.2),
+    "joists": RingingFloor(38, 18, 5, 0.02, margin_m=0.3, speed_ratio=2.0),
+}
+"""Those that most homes have."""
+
+
+@lru_cache(maxsize=4)  # a slab, and the screeds of three rooms
 def _modes(
     floor: RingingFloor, width_m: float, length_m: float, count: int, spacing_hz: float
 ) -> tuple[Floats, Spectrum]:

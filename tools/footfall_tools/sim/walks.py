@@ -1,7 +1,7 @@
 """Where and when simulated feet fall."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
@@ -28,6 +28,7 @@ class Footfall:
     toe_ahead_m: Point = (0.0, 0.0)
     heel_s: float | None = None
     """If not that of the recording's conditions."""
+    is_bare: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,12 +43,15 @@ class Gait:
     """From the heel to where the toe falls."""
     force: float = 1.0
     has_stick: bool = False
+    is_bare: bool = False
+    """A bare heel does not knock. It loads the floor smoothly, in about twelve times `heel_s`."""
 
 
 GAITS = {
     "shoes": Gait(),
     "socks": Gait(heel_s=0.003),
-    "bare": Gait(0.6, 0.6, 0.007, (0.2, 0.6), (0.06, 0.16), 0.15),  # swells; little over 100 Hz
+    "bare": Gait(0.62, 0.56, 0.001, (0.0, 0.15), (0.08, 0.16), 0.15, is_bare=True),
+    "bare-slow": Gait(0.42, 0.75, 0.00135, (0.0, 0.15), (0.1, 0.2), 0.15, 0.7, is_bare=True),
     "slow": Gait(0.38, 0.85, 0.002, (0.2, 0.6), (0.15, 0.25), 0.15),
     "running": Gait(0.8, 0.3, 0.0012, (0.1, 0.4), (0.02, 0.05), 0.15),
     "shuffle": Gait(0.22, 0.65, 0.002, (0.2, 0.5), (0.08, 0.15), 0.1, force=0.45),
@@ -103,6 +107,7 @@ def route(
                 toe_s,
                 (toe.real, toe.imag),
                 gait.heel_s,
+                gait.is_bare,
             )
         )
         t += gait.period_s * rng.normal(1, _UNEVEN)
@@ -140,5 +145,6 @@ def _roam(
         here = here + heading * gait.step_m * rng.uniform(0.92, 1)
         x, y = (here + side * _HALF_STANCE_M * heading[::-1] * (-1, 1)).tolist()
         force, toe, ahead_m = rng.lognormal(0, 0.2), rng.uniform(*gait.toe), heading * gait.foot_m
-        yield Footfall(t, x, y, walker, force, toe, toe_rng.uniform(*gait.toe_s), tuple(ahead_m))
+        step = Footfall(t, x, y, walker, force, toe, toe_rng.uniform(*gait.toe_s), tuple(ahead_m))
+        yield replace(step, heel_s=gait.heel_s, is_bare=True) if gait.is_bare else step
         t, side = t + rng.normal(gait.period_s + 0.07 * (walker % 4), 0.015), -side

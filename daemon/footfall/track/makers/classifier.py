@@ -8,9 +8,10 @@ import shapely
 from footfall.detect.impact import Impact, Tread
 from footfall.locate.locator import Fix
 from footfall.site.settings import Site
-from footfall.track.makers import neighbour, paw, stick, toe
+from footfall.track.makers import paw, stick, toe
 from footfall.track.makers.machine import Machines
 from footfall.track.makers.maker import Maker
+from footfall.track.makers.neighbour import Neighbours
 
 _REASONS = {Maker.MACHINE: "machine", Maker.NEIGHBOUR: "outside", Maker.TOE: "toe"}
 """The makers whose sounds are published as events. The others' are steps."""
@@ -34,7 +35,7 @@ class Sound(NamedTuple):
 
 class Classifier:
     def __init__(self, site: Site) -> None:
-        self.machines, self._slab = Machines(), neighbour.SlabBelow()
+        self.machines, self._neighbours = Machines(), Neighbours()
         self._last_step: Sound | None = None
         self._last_foot: Fix | None = None
         self.configure(site)
@@ -47,10 +48,10 @@ class Classifier:
         """`people_db` is the weight of the last person's tread, if anyone has been heard."""
         if fix.fingerprint and self.machines.made(fix.t, fix.fingerprint):
             return Sound(fix, impact.tread, Maker.MACHINE, tests_wiring=False)
-        if self._slab.carried(impact) and fix.fit:
+        if self._neighbours.came_from_below(impact, fix):
             return Sound(fix, impact.tread, Maker.NEIGHBOUR, tests_wiring=False)
         is_ignored = bool(shapely.intersects_xy(self._ignored, *fix.position_m))
-        if fix.is_explained and fix.fit and neighbour.is_beyond_walls(fix.fit):
+        if self._neighbours.fell_beyond_walls(fix):
             maker: Maker | None = Maker.NEIGHBOUR
         else:
             maker = self._on_the_floor(impact, fix, people_db)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
@@ -36,6 +37,14 @@ class Machines:
         self._known: list[_Machine] = []
         self.first_thumps_t: deque[float] = deque(maxlen=_RECENT)
         """The latest that passed for steps, before their machine was known."""
+
+    @property
+    def lasting(self) -> list[Complexes]:
+        """The views of those that are worth remembering."""
+        return [each.view for each in self._known if each.is_known(inf)]
+
+    def remember(self, views: list[Complexes]) -> None:
+        self._known = [_Machine(view, -inf, 0.0) for view in views[-_MOST_MACHINES:]]
 
     def made(self, t: float, fingerprint: Fingerprint) -> bool:
         """Take note of an impact, and say whether a machine made it."""

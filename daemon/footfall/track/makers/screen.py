@@ -53,6 +53,7 @@ class Screen:
             suspicion=Reason.SCUFF if scuff.is_scuff(heel, sound) else None,
             masker=heel if heel.wave is not None and sound.t - heel.t < toe.TOE_S else None,
             replaces=replaces,
+            is_light=not replaces and scuff.is_light(heel, sound),
             hints=frozenset(maker for maker, fits in hints.items() if fits),
         )
         if self.detector.examine(sound, context):

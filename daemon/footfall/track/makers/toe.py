@@ -20,9 +20,11 @@ _BEAT_DB = 11.0  # the beats of a real floor rise less than this
 # toes, and to simulated toes and second walkers, leaning towards the real.
 _TOE_DB = 10.0
 _USUAL_SOFTER_DB = 2.0  # from one heel to the next
-_CLEAR_OF_RINGING_DB = (17.0, 25.0)  # a heel rises this far, as the noise allows
+_CLEAR_OF_RINGING_DB = (15.0, 25.0)  # a heel rises this far, as the noise allows
 _MASKING_SENSORS = 4.5  # more of them tell places apart even in the ringing
 _USUAL_DULLER_DB, _DULLNESS_WEIGHT = 8.0, 1 / 3
+_USUAL_UNEVEN_DB, _RINGING_DB = 3.0, 6.0  # over the noise, at which the levels say nothing
+_UNEVEN_SENSORS = 8.0  # with more of them, the coherence says it better
 _SAME_PLACE_DB = 22.0  # coherence is about 0.7 a foot's length away, and 0.1 a stride away
 
 _BAND_HZ = (30.0, 450.0)  # shorter waves would tell a heel from its own toe
@@ -50,7 +52,7 @@ def is_toe(heel: Onset, sound: Onset) -> bool:
     assert heel.wave is not None and sound.wave is not None
     if len(heel.wave) < FEWEST_TO_TELL_PLACES:
         return True
-    if (signs_db := softness_db(heel, sound)) > _TOE_DB:
+    if (signs_db := softness_db(heel, sound) - elsewhere_db(heel, sound)) > _TOE_DB:
         return True  # as most are, which spares the dearer signs
     signs_db += masking_db(sound) + dullness_db(heel, sound)
     return (
@@ -61,7 +63,7 @@ def is_toe(heel: Onset, sound: Onset) -> bool:
 
 def is_ringing(heel: Onset, sound: Onset) -> bool:
     """Modes beat against each other, which gives soft swells. A runner's heel is neither."""
-    return sound.rise_db - softness_db(heel, sound) < _BEAT_DB
+    return sound.clear_db - softness_db(heel, sound) < _BEAT_DB
 
 
 def softness_db(heel: Onset, sound: Onset) -> float:
@@ -70,10 +72,21 @@ def softness_db(heel: Onset, sound: Onset) -> float:
     return max(-louder_db - _USUAL_SOFTER_DB, 0)
 
 
+def elsewhere_db(heel: Onset, sound: Onset) -> float:
+    """A toe is softer by as much on every sensor. Ringing or noise would make that uneven too."""
+    clear = 1 - (sound.burst.over_noise_db - sound.rise_db) / _RINGING_DB
+    if clear <= 0 or sound.rise_db < _BEAT_DB:
+        return 0.0
+    bands = np.sqrt(heel.burst.weights.sum(1) * sound.burst.weights.sum(1))
+    louder_db = 10 * bands @ np.log10(sound.burst.added / heel.burst.added) / bands.sum()
+    uneven_db = max(float(louder_db.std(ddof=1)) - _USUAL_UNEVEN_DB, 0)
+    return min(clear, 1) * uneven_db * _UNEVEN_SENSORS / max(len(louder_db), _UNEVEN_SENSORS / 2)
+
+
 def masking_db(sound: Onset) -> float:
     """A toe falls while its heel still rings, and seldom rises far out of that."""
     least_db, most_db = _CLEAR_OF_RINGING_DB
-    hidden_db = min(max(sound.burst.over_noise_db, least_db), most_db) - sound.rise_db
+    hidden_db = min(max(sound.burst.over_noise_db, least_db), most_db) - sound.clear_db
     return max(hidden_db, 0) * _MASKING_SENSORS / len(sound.burst.added[LOW])
 
 

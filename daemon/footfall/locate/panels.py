@@ -1,0 +1,101 @@
+"""The pieces of floor that move as one, and the plate that stands for each.
+
+A slab is one panel, and so are joists. A screed that was laid room by room is one to a room.
+Which it is shows in how far each room's heels are heard.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from footfall.arrays import Flags, Floats
+from footfall.detect.spectra import Spectra
+from footfall.locate.plate import Plate
+
+Earshot = tuple[int, ...] | None
+"""Some of the site's sensors. None for all."""
+_FEWEST_JUDGED, _LIGHT_SHARE = 8, 0.2
+_BEST_SHARE = 0.4  # a stranger's feet, or strays, leave some heels well explained
+SHARP_M = 0.25  # no plate does better than a fused radius so small
+_LATEST_HEELS = 48
+_USUALLY = 0.75  # of a room's heels; the faintest seem to reach further than they do
+
+
+class Heel(NamedTuple):
+    """What a plate is fitted to."""
+
+    room: int
+    spectra: Spectra
+    """At all of the site's sensors."""
+    is_confined: bool
+    fused_m: Floats
+    radius_m: float
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    plate: Plate
+    heels: int
+    """How many have fallen on it since it last changed."""
+    due_heels: int
+    """At so many, the plate is fitted again."""
+    has_changed: bool = False
+    """The plate has lately failed, and too few heels have fallen since for a settled one."""
+    surprises: tuple[float, ...] = ()
+    """How many times the usual misfit the latest had. The plate was not fitted to them."""
+    levels_db: tuple[float, ...] = ()
+    """Of the latest that it explained."""
+
+    @cached_property
+    def surprise(self) -> float:
+        """Over 1 if even the better of the latest heels fit worse than they used to."""
+        enough = len(self.surprises) >= _FEWEST_JUDGED
+        return max(float(np.quantile(self.surprises, _BEST_SHARE)), 1.0) if enough else 1.0
+
+    @cached_property
+    def light_db(self) -> float:
+        """The level of this household's light heels."""
+        enough = len(self.levels_db) >= _FEWEST_JUDGED
+        return float(np.quantile(self.levels_db, _LIGHT_SHARE)) if enough else -np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Panels:
+    heard: Mapping[int, Floats] = field(default_factory=dict)
+    """By room: how much of its heels each sensor has heard."""
+    fitted: Mapping[Earshot, Panel] = field(default_factory=dict)
+    """By the sensors that stand on each."""
+    heels: Mapping[tuple[int, ...], Heel] = field(default_factory=dict)
+    """The latest in each of the cells that were last walked on. Only learning reads them."""
+
+    @cached_property
+    def rooms(self) -> dict[Earshot, list[int]]:
+        """Those that each panel carries."""
+        reaches = {room: heard >= _USUALLY * heard.max() for room, heard in self.heard.items()}
+        found: dict[Earshot, list[int]] = {}
+        for room, panel in reaches.items():
+            for reach in [*reaches.values()] * 2:  # twice, for rooms that a third joins
+                panel = panel | reach if (panel & reach).any() else panel
+            found.setdefault(earshot_of(panel), []).append(room)
+        return found
+
+    @cached_property
+    def are_needed(self) -> bool:
+        """Whether the fused method has lately been rough enough for a plate to do better."""
+        latest = list(self.heels.values())[-_LATEST_HEELS:]
+        return bool(latest) and median(heel.radius_m for heel in latest) > SHARP_M
+
+    @property
+    def have_changed(self) -> bool:
+        return any(panel.has_changed for panel in self.fitted.values())
+
+    def under(self, room: int) -> Earshot:
+        return next((key for key, rooms in self.rooms.items() if room in rooms), None)
+
+
+def earshot_of(hearing: Flags | None) -> Earshot:
+    return None if hearing is None or hearing.all() else tuple(hearing.nonzero()[0].tolist())

@@ -1,0 +1,130 @@
+"""Bare heels on a household's paths, from samples to places."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from footfall.learn.plates import CHANGED
+from footfall.locate.locator import locate
+from footfall.messages import Event
+from footfall.pipeline import Pipeline
+from footfall.site.loading import load_site
+from footfall_tools.sim.flat import HABITS_M, flat_site
+from footfall_tools.sim.habits import day, rounds
+from footfall_tools.sim.recording import Conditions, force_spectrum, simulate
+from footfall_tools.sim.ringing import FLOORS
+from footfall_tools.sim.walks import GAITS, route
+from rigs.impacts import located
+from rigs.scenes import compare, heard, write_site
+
+BARE = GAITS["bare"]
+SLAB, SCREED = (Conditions(FLOORS[name], 2000, 40) for name in ("slab", "screed"))
+WAYS_M = {
+    "door": [(0.9, 0.7), (1.3, 1.7), (1.9, 2.4)],
+    "sofa": [(0.8, 4.6), (1.3, 3.4), (1.9, 2.4)],
+    "desk": [(2.9, 0.8), (2.6, 1.7), (1.9, 2.4)],
+    "window": [(2.8, 4.7), (2.5, 3.5), (1.9, 2.4)],
+}
+
+
+@pytest.fixture(scope="module")
+def corners(tmp_path_factory):
+    return write_site(tmp_path_factory.mktemp("corners") / "site.toml", sensors=4)
+
+
+def taught(site, conditions, seconds):
+    pipeline = Pipeline(site)
+    located(pipeline, heard(site, rounds(WAYS_M, seconds, BARE, seed=1), conditions))
+    return pipeline.floor
+
+
+@pytest.fixture(scope="module")
+def screed(corners):
+    return taught(corners, SCREED, 120)
+
+
+def walked(site, floor, way_m, conditions):
+    walk = route(way_m, 2, BARE, np.random.default_rng(0))
+    messages = located(Pipeline(site, floor), heard(site, walk, conditions))
+    return compare(walk, messages), messages
+
+
+@pytest.mark.parametrize(
+    ("gait", "measured_db"), [("bare", [-6, -14, -22]), ("bare-slow", [-10, -19, -31])]
+)
+def test_the_simulated_bare_heel_is_as_dull_as_measured_ones(gait, measured_db):
+    s = 2j * np.pi * np.array([50, 100, 150, 200])
+    slopes_db = 20 * np.log10(np.abs(s * force_spectrum(s, GAITS[gait].heel_s, is_bare=True)))
+    assert slopes_db[1:] - slopes_db[0] == pytest.approx(measured_db, abs=2)
+
+
+def test_the_plate_is_the_floors_own_though_nobody_said_where_a_heel_fell(screed):
+    (panel,) = screed.panels.fitted.values()
+    build, floor = panel.plate.build, FLOORS["screed"]
+    assert build.along_x_m2_s == pytest.approx(floor.stiffness_m2_s, rel=0.15)
+    assert build.bounce_hz == pytest.approx(floor.support_hz, rel=0.2)
+
+
+@pytest.mark.parametrize("way_m", [[(1.8, 0.6), (1.8, 4.8)], [(0.5, 2.7), (3.1, 2.7)]])
+def test_four_corners_place_bare_heels_on_the_centre_lines(corners, screed, way_m):
+    result, _ = walked(corners, screed, way_m, SCREED)
+    assert result.missed == 0
+    assert result.errors_m.max() < 0.25
+
+
+def test_someone_who_only_paces_a_centre_line_teaches_a_plate_too(corners):
+    walk = route([(1.8, 0.6), (1.8, 4.8)] * 7, 2, BARE, np.random.default_rng(0))
+    messages = located(Pipeline(corners), heard(corners, walk, SCREED))
+    assert compare(walk[-20:], messages).errors_m.mean() < 0.2
+
+
+def test_a_heel_with_no_picks_is_placed_by_the_plate_alone(corners, screed):
+    (step,) = walk = route([(1.0, 3.5), (1.1, 3.6)], 2, BARE, np.random.default_rng(0))
+    (impact,) = heard(corners, walk, SCREED)
+    impact = replace(impact, arrivals_s=np.full(4, np.nan), onset_s=step.t)
+    assert locate(impact, Pipeline(corners).floor) is None
+    assert locate(impact, screed).position_m == pytest.approx((step.x, step.y), abs=0.15)
+
+
+def test_a_neighbour_on_the_same_slab_is_outside(site):
+    floor = taught(site, SLAB, 60)
+    result, messages = walked(site, floor, [(-1.1, 0.5), (-1.1, 5)], SLAB)
+    assert not result.pairs
+    assert {m.reason for m in messages if isinstance(m, Event)} == {"outside"}
+
+
+def test_a_reversed_sensor_is_corrected_for(corners, screed):
+    walk, pipeline = rounds(WAYS_M, 30, BARE, seed=2), Pipeline(corners, screed)
+    impacts = [impact.with_reversed(frozenset([2])) for impact in heard(corners, walk, SCREED)]
+    messages = located(pipeline, impacts)
+    assert pipeline.floor.reversed_sensors == {2}
+    assert compare(walk[20:], messages).errors_m.mean() < 0.15
+
+
+def test_the_status_and_the_radius_own_up_to_a_moved_sensor(corners, screed):
+    first, *others = corners.sensors
+    x, y = first.position_m
+    moved = corners.model_copy(
+        update={"sensors": [first.model_copy(update={"position_m": (x + 0.5, y)}), *others]}
+    )
+    walk, pipeline = rounds(WAYS_M, 40, BARE, seed=2), Pipeline(corners, screed)
+    assert pipeline.report(0)[-1].state == "running"
+    messages = located(pipeline, heard(moved, walk, SCREED))
+    status = pipeline.report(50)[-1]
+    assert (status.state, status.detail) == ("degraded", CHANGED)
+    assert compare(walk[15:], messages).coverage > 0.7
+
+
+@pytest.mark.parametrize(("conditions", "panels"), [(SLAB, 1), (SCREED, 3)])
+def test_a_flat_has_a_plate_to_each_piece_of_floor(tmp_path, conditions, panels):
+    (tmp_path / "flat.toml").write_text(flat_site())
+    site = load_site(tmp_path / "flat.toml")
+    life, pipeline = day(site.room.polygon, HABITS_M, BARE, 12, 1, rest_s=1), Pipeline(site)
+    conditions = replace(conditions, has_screeds=panels > 1)
+    blocks = simulate(site, life.sounds, life.t, conditions)
+    messages = [message for block in blocks for message in pipeline.process(block)]
+    assert len(pipeline.floor.panels.fitted) == panels
+    late = compare(life.steps_inside[-50:], messages)
+    assert late.missed <= 5
+    assert late.errors_m.mean() < 0.2
