@@ -21,8 +21,10 @@ _KINDS = (
     [Build(a, a, a, 15.0) for a in np.geomspace(30, 100, 5)],  # a lighter floor that does
     [Build(a, a, a, 60.0, 0.7, 0.7) for a in np.geomspace(28, 120, 12)],  # a floating screed
     [Build(a, a, a, 40.0, -0.7, -0.7, 0.2) for a in np.geomspace(28, 120, 9)],  # held at its edges
-    [Build(a, 150.0, a, echo_y=-0.7) for a in np.geomspace(8, 50, 9)],  # boards on joists along y
-    [Build(150.0, a, a, echo_x=-0.7) for a in np.geomspace(8, 50, 9)],
+    [
+        Build(a, 150.0, a, echo_y=-0.7, margin_m=0.2) for a in np.geomspace(8, 50, 9)
+    ],  # boards on joists along y
+    [Build(150.0, a, a, echo_x=-0.7, margin_m=0.2) for a in np.geomspace(8, 50, 9)],
     [Build(a, 3 * a, a, 15.0, -0.5, -0.5, 0.2) for a in np.geomspace(12, 50, 6)],  # a stiff deck
     [Build(3 * a, a, a, 15.0, -0.5, -0.5, 0.2) for a in np.geomspace(12, 50, 6)],
 )
