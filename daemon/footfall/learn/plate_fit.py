@@ -21,9 +21,8 @@ _KINDS = (
     [Build(a, a, a, 15.0) for a in np.geomspace(30, 100, 5)],  # a lighter floor that does
     [Build(a, a, a, 60.0, 0.7, 0.7) for a in np.geomspace(28, 120, 12)],  # a floating screed
     [Build(a, a, a, 40.0, -0.7, -0.7, 0.2) for a in np.geomspace(28, 120, 9)],  # held at its edges
-    [
-        Build(a, 150.0, a, echo_y=-0.7, margin_m=0.2) for a in np.geomspace(8, 50, 9)
-    ],  # boards on joists along y
+    # Boards on joists, either way round.
+    [Build(a, 150.0, a, echo_y=-0.7, margin_m=0.2) for a in np.geomspace(8, 50, 9)],
     [Build(150.0, a, a, echo_x=-0.7, margin_m=0.2) for a in np.geomspace(8, 50, 9)],
     [Build(a, 3 * a, a, 15.0, -0.5, -0.5, 0.2) for a in np.geomspace(12, 50, 6)],  # a stiff deck
     [Build(3 * a, a, a, 15.0, -0.5, -0.5, 0.2) for a in np.geomspace(12, 50, 6)],
@@ -42,8 +41,8 @@ _ANY_WAY = np.array(
 _STEPS = (0.1, 0.04)  # along those, in each round
 _SLAB_M2_S, _SLAB_SCATTER, _SLAB_ODDS = 183.0, 0.15, 20.0  # the paper's; 15 to 21 cm of concrete
 _PRIOR_PER_SENSOR = 0.15  # the model's errors, which bias the stiffness, grow with the sensors
-_PRIOR_AMONG_KINDS = 0.25
-_AMPLE_HEELS = 30
+_PRIOR_AMONG_KINDS = 0.25  # or faint heels would make a slab of any floor
+_AMPLE_HEELS = 30  # with fewer, a fit can be of the wrong kind
 _GAIN_ROUNDS = 6
 _LEAST_GAIN = 0.03  # of the usual; a sensor that explains nothing must not be fitted away
 
@@ -123,9 +122,11 @@ class _Heels:
         """Its cost is summed over where each heel may have been."""
         if fields is None:
             fields = build.fields(self.places, self.sensors_m)
-        explained = powers((self._pulls * gains) @ fields)
-        explained /= (self._weights * gains**2) @ powers(fields) + NOTHING
-        logs = self._log_prior + log_likelihood(self._whole, explained, self.sensors)
+        logs = self._log_prior.copy()
+        for band in (np.s_[k : k + 1] for k in range(len(fields))):  # all at once take 45 MB
+            explained = powers((self._pulls[band] * gains) @ fields[band])
+            explained /= (self._weights[band] * gains**2) @ powers(fields[band]) + NOTHING
+            logs += log_likelihood(self._whole[band], explained, self.sensors)
         tops = logs.max(1, keepdims=True)
         misfit = -float((tops[:, 0] + np.log(np.exp(logs - tops).sum(1))).mean())
         prior = (self.sensors - 1) * _log_prior(build)

@@ -13,14 +13,14 @@ CHANGED = (
     "the floor has changed, and is being learnt again. If a sensor was moved, correct its position"
 )
 _CELL_M = 0.4  # each keeps its latest heel, so a well-worn spot counts once
-_FEWEST_CELLS, _FITTED_CELLS, _MOST_CELLS = 16, 48, 300  # the first is two or three walks
+_FEWEST_CELLS, _FITTED_CELLS, _MOST_CELLS = 16, (48, 112), 300  # the first is two or three walks
 _GROWTH, _MOST_HEELS_APART = 3, 2000  # a plate is fitted again at so many times the heels
-_FIRST_PER_CELL = 5
+_FIRST_PER_CELL = 5  # heels, until there is a plate
 _CELLS_PER_SENSOR = 7  # as each has a gain to be fitted
 _HEAVY_QUANTILE, _LIGHT_DB = 0.85, 18.0  # what comes by the slab under a screed is 30 dB down
 _CHOICE = 2  # the heaviest are taken of so many times as many, as the noise is less in them
 _JUDGED_HEELS, _LEVELS_KEPT = 24, 96
-_SETTLED_HEELS = 100
+_SETTLED_HEELS = 100  # by then, it has been fitted twice more
 _FAILING = 1.6  # times the usual misfit; other feet change it by less
 
 
@@ -45,7 +45,8 @@ def with_heels(panels: Panels, fixes: list[Fix]) -> Panels:
 
 def _judged(panel: Panel, fix: Fix) -> Panel:
     """If the floor or a sensor has changed, the heels from before are no use either."""
-    panel = replace(panel, heels=panel.heels + 1)
+    has_changed = panel.has_changed and panel.heels < _SETTLED_HEELS
+    panel = replace(panel, heels=panel.heels + 1, has_changed=has_changed)
     if fix.on_plate is None:
         return panel
     match = fix.on_plate.match
@@ -80,7 +81,7 @@ def _heavy(heels: list[Heel], sensors: Earshot) -> list[Heel]:
     levels_db = np.array([heel.spectra.level_db for heel in heels])
     is_heavy = levels_db > np.quantile(levels_db, _HEAVY_QUANTILE) - _LIGHT_DB
     heavy = np.flatnonzero(is_heavy | [heel.is_confined for heel in heels])
-    count = max(_FITTED_CELLS, _CELLS_PER_SENSOR * len(heels[0].spectra.working))
+    count = int(np.clip(_CELLS_PER_SENSOR * len(heels[0].spectra.working), *_FITTED_CELLS))
     latest = heavy[-_CHOICE * count :]
     return [heels[index] for index in np.sort(latest[levels_db[latest].argsort()[-count:]])]
 
@@ -95,7 +96,6 @@ def with_plates(panels: Panels, plates: dict[Earshot, Plate]) -> Panels:
             last,
             plate=plates[key],
             due_heels=min(_GROWTH * last.heels, last.heels + _MOST_HEELS_APART),
-            has_changed=last.has_changed and last.heels < _SETTLED_HEELS,
             surprises=(),
         )
     return replace(panels, fitted=fitted)

@@ -1,11 +1,9 @@
 """Places one impact on a frozen floor model."""
 
 from dataclasses import dataclass
-from math import hypot, isfinite
-from typing import NamedTuple
+from math import isfinite
 
 import numpy as np
-import shapely
 
 from footfall.arrays import Floats, Point
 from footfall.detect.fingerprint import Fingerprint
@@ -14,36 +12,20 @@ from footfall.locate import uncertainty
 from footfall.locate.evidence import gather
 from footfall.locate.floor import FloorModel
 from footfall.locate.fused import Fit, solve
-from footfall.locate.panels import SHARP_M, Earshot, Heel, earshot_of
-from footfall.locate.plate import PlateMatch
+from footfall.locate.on_plate import OnPlate, is_confined, is_surely_at_wall, place_on_plate
+from footfall.locate.panels import Earshot, Heel, earshot_of
 from footfall.locate.regions import Match
 from footfall.locate.subarray import Subarray
 from footfall.locate.uncertainty import Estimate
 from footfall.site.geometry import nearest_inside
 from footfall_drivers.limits import MIN_SENSORS
 
-_DOUBTED = 2.0
-_AT_WALL_M, _AS_WELL_OUTSIDE, _CLEAR_M = 0.2, 0.6, 0.6  # the last is a fused radius
-_FEWEST_FOR_WALLS = 6  # sensors; fewer put many a step from mid-floor at a wall
-_CONFINED_DB = 12.0  # a shared slab loses up to 10 dB across a home
 _NO_FIT_UNEXPLAINED = 0.6
 _NO_FIT_DISORDER = 0.2  # share of the pairs that no region explains
 _NOTHING_EXPLAINED = 0.99
 _COHERENT = 0.45  # below this, the map's best match may be chance
 _WELL_KNOWN = 0.8  # within about a hand's breadth of a step in the map
 _SOUGHT_RADII, _LEAST_SOUGHT_M = 1.5, 1.5  # around the fused position
-
-
-class OnPlate(NamedTuple):
-    match: PlateMatch
-    estimate: Estimate
-    """Together with the fused method's."""
-    shared_m: float
-    """The part of its radius that other steps there share."""
-    lighter_db: float
-    """Than the household's light heels."""
-    is_one_of_several: bool
-    """Its panel is."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -79,27 +61,29 @@ def locate(impact: Impact, floor: FloorModel) -> Fix | None:
     match, earshot = floor.layout.regions.match(impact.arrivals_s), earshot_of(impact.earshot)
     subarray = floor.subarray(earshot)
     is_timed = np.isfinite(impact.arrivals_s).sum() >= MIN_SENSORS
-    rooms, spectra = floor.layout.sensor_rooms, impact.spectra
-    is_confined = bool(
-        spectra and rooms.any() and spectra.contrast_db(rooms, impact.room) > _CONFINED_DB
-    )
+    confined = is_confined(impact, floor)
     fit, mapped, unmapped, heel, on_plate, is_explained = None, None, None, None, None, True
     if is_timed and floor.layout.method != "fused":
         unmapped = _by_arrivals(impact, match, floor)
     elif not is_timed or (mapped := _recognized(impact, match, floor)) is None:
         fit, unmapped = _fused(impact, subarray, floor) if is_timed else (None, None)
         is_explained = fit is not None and _explains(fit, match)
-        is_at_wall = fit is not None and _is_surely_at_wall(fit, floor)
+        is_at_wall = fit is not None and is_surely_at_wall(fit, floor)
         if impact.spectra and unmapped and not is_at_wall:
-            heel = Heel(impact.room, impact.spectra, is_confined, *unmapped)
-        if on_plate := _on_plate(impact, floor, unmapped, is_at_wall=is_at_wall):
+            heel = Heel(impact.room, impact.spectra, confined, *unmapped)
+        if on_plate := place_on_plate(impact, floor, unmapped, is_at_wall=is_at_wall):
             unmapped = on_plate.estimate
             is_explained = is_explained or not (is_timed and on_plate.match.outside is None)
         elif not is_timed:
             return None
         if is_explained and unmapped and floor.map and (found := on_map(impact, floor, unmapped)):
             mapped = uncertainty.map_estimate(floor.map, *found)
-    best = _together(mapped, unmapped, on_plate, floor)
+    if mapped and unmapped and on_plate:
+        best: Estimate | None = uncertainty.blend_on_plate(
+            mapped, unmapped, on_plate.shared_m, floor
+        )
+    else:
+        best = uncertainty.blend(mapped, unmapped) if mapped and unmapped else mapped or unmapped
     position_m, radius_m = best or (match.position_m, np.inf)
     x, y = nearest_inside(floor.layout.outline, position_m).tolist()
     return Fix(
@@ -117,25 +101,8 @@ def locate(impact: Impact, floor: FloorModel) -> Fix | None:
         fit=fit,
         heel=heel,
         on_plate=on_plate,
-        is_confined=is_confined,
+        is_confined=confined,
     )
-
-
-def _together(
-    mapped: Estimate | None, unmapped: Estimate | None, on_plate: OnPlate | None, floor: FloorModel
-) -> Estimate | None:
-    if not (mapped and unmapped):
-        return mapped or unmapped
-    if not (on_plate and floor.map):
-        return uncertainty.blend(mapped, unmapped)
-    if not floor.map.scale_uncertainty:  # known spots are better evidence than any plate's
-        doubted = unmapped._replace(radius_m=_DOUBTED * unmapped.radius_m)
-        return uncertainty.blend(mapped, doubted)
-    # Without known spots, a map keeps the errors of the plate that it grew from.
-    least_m = on_plate.shared_m if uncertainty.rests_on_plates(floor) else 0.0
-    mapped = mapped._replace(radius_m=hypot(mapped.radius_m, least_m))
-    position_m, radius_m = uncertainty.blend(mapped, unmapped)
-    return Estimate(position_m, max(radius_m, least_m))
 
 
 def _fused(
@@ -146,30 +113,6 @@ def _fused(
     radius_m = uncertainty.fused_radius_m(fit, subarray, floor, impact.rate_hz)
     is_finite = isfinite(fit.unexplained + radius_m + fit.position_m.sum())
     return (fit, Estimate(fit.position_m, radius_m)) if is_finite else (None, None)
-
-
-def _is_surely_at_wall(fit: Fit, floor: FloorModel) -> bool:
-    """Or beyond it. A plate whose edges echo would take such a step for its mirror image."""
-    if fit.sensors < _FEWEST_FOR_WALLS or fit.outside_gain < _AS_WELL_OUTSIDE:
-        return False
-    return bool(floor.layout.outline.exterior.distance(shapely.Point(fit.position_m)) < _AT_WALL_M)
-
-
-def _on_plate(
-    impact: Impact, floor: FloorModel, fused: Estimate | None, *, is_at_wall: bool
-) -> OnPlate | None:
-    panel = floor.panels.fitted.get(sensors := floor.panels.under(impact.room))
-    if panel is None or impact.spectra is None or (fused and fused.radius_m <= SHARP_M):
-        return None
-    if is_at_wall and fused and (panel.plate.is_young or fused.radius_m < _CLEAR_M):
-        return None
-    if (spectra := impact.spectra.at_sensors(sensors)).working.sum() < MIN_SENSORS:
-        return None
-    match = panel.plate.match(spectra, *(fused or (np.zeros(2), np.inf)))
-    radius_m, shared_m = uncertainty.plate_radii_m(match, panel)
-    estimate = Estimate(match.position_m, radius_m)
-    estimate = uncertainty.blend(estimate, fused) if fused else estimate
-    return OnPlate(match, estimate, shared_m, panel.light_db - match.level_db, sensors is not None)
 
 
 def _by_arrivals(impact: Impact, match: Match, floor: FloorModel) -> Estimate:

@@ -43,7 +43,8 @@ _TIDY_RADIUS, _SCALE_PER_RADIUS, _SCALE_BOUNDS = 0.03, 1.6, (0.02, 0.12)
 # Set to hold nine errors in ten on 47 simulated days and walks, on slabs, screeds and joists.
 _PER_PLATE_DEVIATION, _PER_PLATE_SCALE, _ODD_STEP_POWER = 0.38, 0.7, 0.2
 _PLATE_M, _PLATE_M_PER_SHARE = 0.055, 0.42  # the first is the tape measure's and the grid's
-_SOUND_SHARE, _SCALE_PER_EXCESS = 0.27, 5.0
+_SOUND_SHARE, _SCALE_PER_EXCESS = 0.27, 5.0  # four sensors on a slab leave less than the first
+_AGAINST_KNOWN = 2.0  # known spots are better evidence than a plate's own
 _YOUNG_PLATE = 1.6  # one that rests on a few walks fits them better than it does the floor
 _PLATE_SCALE, _SCALE_PER_SHARE, _SURE_SCALE = 0.055, 0.75, 0.13
 # Where no edge echoes, what is left is mostly late and harmless. But unseen walls bend the waves.
@@ -215,6 +216,19 @@ def blend(mapped: Estimate, fused: Estimate) -> Estimate:
     radius_m = hypot(share * mapped.radius_m, (1 - share) * fused.radius_m)
     position_m = share * mapped.position_m + (1 - share) * fused.position_m
     return Estimate(position_m, radius_m / hypot(share, 1 - share) ** 0.5)
+
+
+def blend_on_plate(
+    mapped: Estimate, on_plate: Estimate, shared_m: float, floor: FloorModel
+) -> Estimate:
+    """Without known spots, a map keeps the errors of the plate that it grew from."""
+    if floor.map and not floor.map.scale_uncertainty:
+        return blend(mapped, on_plate._replace(radius_m=_AGAINST_KNOWN * on_plate.radius_m))
+    least_m = shared_m if rests_on_plates(floor) else 0.0
+    position_m, radius_m = blend(
+        mapped._replace(radius_m=hypot(mapped.radius_m, least_m)), on_plate
+    )
+    return Estimate(position_m, max(radius_m, least_m))
 
 
 def low_rate_note(rate_hz: float) -> str | None:
