@@ -17,6 +17,7 @@ from footfall_drivers.limits import MIN_SENSORS
 _AT_WALL_M, _AS_WELL_OUTSIDE = 0.2, 0.6  # the fused fit stops there, and would as soon go on
 _FEWEST_FOR_WALLS = 6  # sensors; fewer put many a step from mid-floor at a wall
 _CLEAR_M = 0.6  # a fused radius so small outweighs even a settled plate at a wall
+_MAYBE_OUTSIDE = 0.3  # a plate that allows so much has not been misled by a mirror image
 _CONFINED_DB = 12.0  # a shared slab loses up to 10 dB across a home
 
 
@@ -45,11 +46,12 @@ def place_on_plate(
     panel = floor.panels.fitted.get(sensors := floor.panels.under(impact.room))
     if panel is None or impact.spectra is None or (fused and fused.radius_m <= SHARP_M):
         return None
-    if is_at_wall and fused and (panel.plate.is_young or fused.radius_m < _CLEAR_M):
-        return None
     if (spectra := impact.spectra.at_sensors(sensors)).working.sum() < MIN_SENSORS:
         return None
     match = panel.plate.match(spectra, *(fused or (np.zeros(2), np.inf)))
+    is_doubted = panel.plate.is_young or bool(fused and fused.radius_m < _CLEAR_M)
+    if is_at_wall and is_doubted and (match.outside or 0) < _MAYBE_OUTSIDE:
+        return None
     radius_m, shared_m = uncertainty.plate_radii_m(match, panel)
     estimate = Estimate(match.position_m, radius_m)
     estimate = uncertainty.blend(estimate, fused) if fused else estimate

@@ -46,7 +46,7 @@ _PLATE_M, _PLATE_M_PER_SHARE = 0.055, 0.42  # the first is the tape measure's an
 _SOUND_SHARE, _SCALE_PER_EXCESS = 0.27, 5.0  # four sensors on a slab leave less than the first
 _AGAINST_KNOWN = 2.0  # known spots are better evidence than a plate's own
 _YOUNG_PLATE = 1.6  # one that rests on a few walks fits them better than it does the floor
-_PLATE_SCALE, _SCALE_PER_SHARE, _SURE_SCALE = 0.055, 0.75, 0.13
+_PLATE_SCALE, _SCALE_PER_SHARE, _ALWAYS, _SURE_SCALE = 0.042, 0.75, 0.28, 0.13
 # Where no edge echoes, what is left is mostly late and harmless. But unseen walls bend the waves.
 _HARMLESS_SHARE, _PER_DISAGREEMENT, _RUNS_ON_M = 0.85, 0.44, 0.24
 
@@ -165,11 +165,12 @@ def plate_radii_m(match: PlateMatch, panel: Panel) -> tuple[float, float]:
 
 
 def _plate_scale_uncertainty(plate: Plate) -> float:
-    """What a plate cannot explain biases it, unless there are sensors to spare."""
+    """What a plate cannot explain biases it, and most with few sensors."""
     share = plate.misfit.share
     # Few sensors can mistake a floor for another, if no echo pins it. It then fits poorly.
     mistaken = _SCALE_PER_EXCESS * plate.runs_on * max(share - _SOUND_SHARE, 0)
-    return _PLATE_SCALE + (_SCALE_PER_SHARE * share**2 + mistaken) * (scarcity(plate.sensors) - 1)
+    want = scarcity(plate.sensors) - 1
+    return _PLATE_SCALE + _SCALE_PER_SHARE * share**2 * (_ALWAYS + want) + mistaken * want
 
 
 def map_estimate(of: FingerprintMap, position_m: Floats, kriging_variance: float) -> Estimate:
