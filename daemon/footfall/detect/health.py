@@ -12,7 +12,8 @@ OK, DEAD, NOISY, CLIPPING, STUCK, COPY = "ok", "dead", "noisy", "clipping", "stu
 USABLE = (OK, CLIPPING)  # clipping spoils a wave's peak, not its arrival
 _DEAF_SNR, _HEARS_SNR, _LOUD_SNR = 4.5, 6.0, 15.0  # the peak of noise alone is about 3
 _FAIR_SHARE = 0.2  # of the typical SNR; a channel that hears less proves nothing of its level
-_MISSES = 5  # loud steps in a row; fewer happen at the far end of a room
+_MISSES, _PLACES = 5, 3  # loud steps in a row; fewer happen at the far end of a room
+_IN_A_ROW_S = 5.0  # a washer jolts now and then, amid its own noise
 _NOISY_RISE, _NOISY_AMONG = 4.0, 5  # gains and places make sensors differ by less
 _DROWNED_RISE = 2.0  # with this much more noise, a deaf channel is noisy and not dead
 _DEAD_FALL = 1 / 16  # an open input still hisses
@@ -74,6 +75,10 @@ class Health:
         self._proven = np.zeros(channels, bool)
         self._noisy = np.zeros((_NOISY_AMONG, channels), bool)  # at the latest checks
         self._misses = np.zeros(channels, int)
+        self._missed_near = np.zeros(
+            (channels, channels), bool
+        )  # the sensors that heard those best
+        self._missed_t = np.full(channels, -np.inf)
         self._clips: deque[tuple[float, Flags]] = deque(maxlen=_CLIPS_AMONG)
         self._dissents = np.zeros(channels, int)
 
@@ -85,7 +90,11 @@ class Health:
         """Take note of an impact. Returns the channels whose measures of it may be used."""
         hears, near = earshot & (snr >= _HEARS_SNR), snr[earshot]
         loud = earshot & (np.count_nonzero(near >= _LOUD_SNR) > len(near) / 2)
-        self._misses = np.where(hears, 0, self._misses + (loud & (snr < _DEAF_SNR)))
+        missed = loud & (snr < _DEAF_SNR)
+        afresh = hears | (t - self._missed_t > _IN_A_ROW_S) & (self._misses < _MISSES)
+        self._misses[afresh], self._missed_near[afresh] = 0, False
+        self._misses += missed
+        self._missed_t[missed], self._missed_near[missed, snr.argmax()] = t, True
         self._clips.append((t, clipped))
         self._has_heard |= hears & (snr > _FAIR_SHARE * median(near.tolist()))
         usable, hears = self.usable, hears & [state != COPY for state in self.states]
@@ -117,7 +126,9 @@ class Health:
         self._noisy = np.concatenate([self._noisy[1:], [rise > _NOISY_RISE]])
         noisy, copies = np.logical_or.reduce(self._noisy), find_copies(raw)
         for channel, state in enumerate(self.states):
-            deaf = self._misses[channel] >= _MISSES
+            # A machine at the far end thumps on one spot, and a walker does not.
+            places = self._missed_near[channel].sum()
+            deaf = self._misses[channel] >= _MISSES and places >= min(_PLACES, len(level) - 2)
             if flat[channel]:
                 verdict = STUCK
             elif copies[channel]:

@@ -27,10 +27,12 @@ _KINDS = (
     [Build(a, 3 * a, a, 15.0, -0.5, -0.5, 0.2) for a in np.geomspace(12, 50, 6)],  # a stiff deck
     [Build(3 * a, a, a, 15.0, -0.5, -0.5, 0.2) for a in np.geomspace(12, 50, 6)],
 )
+# Held a metre beyond the walls. A few heels would find that in any floor.
+_HELD_FAR_OFF = [Build(a, a, a, 15.0, -0.6, -0.6, 1.0) for a in np.geomspace(40, 240, 10)]
 _BEGUN_EVERY = 3  # of a kind's builds, for a first guess at the gains
 _RIVALS = 2  # so many of the best kinds are followed up
 # From thin boards to thick concrete.
-_LEAST, _MOST = Build(4, 4, 4, 0, -1, -1, 0), Build(600, 600, 600, 150, 1, 1, 1)
+_LEAST, _MOST = Build(4, 4, 4, 0, -1, -1, 0), Build(600, 600, 600, 150, 1, 1, 1.5)
 # The ways in which a build may change: log stiffness, hertz, echo, metres. They matter about alike.
 _STIFFER, _BOUNCE, _MARGIN = [1, 1, 1, 0, 0, 0, 0], [0, 0, 0, 100, 0, 0, 0], [0, 0, 0, 0, 0, 0, 0.7]
 _ECHO_X, _ECHO_Y = 1.5 * np.eye(len(_LEAST))[4:6]
@@ -41,6 +43,7 @@ _ANY_WAY = np.array(
 _STEPS = (0.1, 0.04)  # along those, in each round
 _SLAB_M2_S, _SLAB_SCATTER, _SLAB_ODDS = 183.0, 0.15, 20.0  # the paper's; 15 to 21 cm of concrete
 _PRIOR_PER_SENSOR = 0.15  # the model's errors, which bias the stiffness, grow with the sensors
+_USUAL_MARGIN_M, _PER_MARGIN = 0.4, 0.2  # far edges can mimic any floor, so they must earn it
 _PRIOR_AMONG_KINDS = 0.25  # or faint heels would make a slab of any floor
 _AMPLE_HEELS = 30  # with fewer, a fit can be of the wrong kind
 _GAIN_ROUNDS = 6
@@ -65,13 +68,13 @@ def fit_plate(floor: FloorModel, panel: Earshot, walked: list[Heel]) -> Plate:
     subarray, last = floor.subarray(panel), floor.panels.fitted.get(panel)
     places = Places(subarray.grid.outline, floor.layout.walls)
     heels = _Heels(places, subarray.propagation.sensors_m, walked)
-    trials = [heels.scanned(kind) for kind in _KINDS]
+    is_young = len(walked) < _AMPLE_HEELS
+    trials = [heels.scanned(kind) for kind in (_KINDS if is_young else (*_KINDS, _HELD_FAR_OFF))]
     trials += [heels.tried(last.plate.build, last.plate.gains)] if last else []
     rivals = sorted(trials, key=_merit)[:_RIVALS]
     best = min((heels.with_build(heels.with_polarities(each)) for each in rivals), key=_merit)
     best = heels.with_polarities(best)
     fields = best.build.fields(heels.places, heels.sensors_m) * best.gains[:, None]
-    is_young = len(walked) < _AMPLE_HEELS
     plate = Plate(
         best.build, best.gains, places, fields, Misfit(1.0, 1.0), heels.sensors, 0.0, is_young
     )
@@ -129,6 +132,7 @@ class _Heels:
             logs += log_likelihood(self._whole[band], explained, self.sensors)
         tops = logs.max(1, keepdims=True)
         misfit = -float((tops[:, 0] + np.log(np.exp(logs - tops).sum(1))).mean())
+        misfit += (self.sensors - 1) * _PER_MARGIN * max(build.margin_m - _USUAL_MARGIN_M, 0)
         prior = (self.sensors - 1) * _log_prior(build)
         cost, merit = misfit - prior, misfit - _PRIOR_AMONG_KINDS * prior
         return _Trial(cost, merit, build, gains, fields[..., logs.argmax(1)].mT)

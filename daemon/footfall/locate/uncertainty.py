@@ -45,6 +45,7 @@ _PER_PLATE_DEVIATION, _PER_PLATE_SCALE, _ODD_STEP_POWER = 0.38, 0.7, 0.2
 _PLATE_M, _PLATE_M_PER_SHARE = 0.055, 0.42  # the first is the tape measure's and the grid's
 _SOUND_SHARE, _SCALE_PER_EXCESS = 0.27, 5.0  # four sensors on a slab leave less than the first
 _AGAINST_KNOWN = 2.0  # known spots are better evidence than a plate's own
+_PER_LONG_ECHO, _ONE_ROOM_M = 0.13, 2.2  # the far edges of a larger floor pin it poorly
 _YOUNG_PLATE = 1.6  # one that rests on a few walks fits them better than it does the floor
 _PLATE_SCALE, _SCALE_PER_SHARE, _ALWAYS, _SURE_SCALE = 0.042, 0.75, 0.28, 0.13
 # Where no edge echoes, what is left is mostly late and harmless. But unseen walls bend the waves.
@@ -157,6 +158,7 @@ def plate_radii_m(match: PlateMatch, panel: Panel) -> tuple[float, float]:
     unexplained_m = _PLATE_M + _PLATE_M_PER_SHARE * plate.misfit.share
     shared_m = max(panel.surprise, _YOUNG_PLATE if plate.is_young else 1) * hypot(
         unexplained_m * (1 - _HARMLESS_SHARE * plate.runs_on),
+        _PER_LONG_ECHO * plate.build.margin_m * max(out_m - _ONE_ROOM_M, 0),
         _PER_PLATE_SCALE * _plate_scale_uncertainty(plate) * out_m,
         plate.runs_on * min(_PER_DISAGREEMENT * plate.disagreement_m, _RUNS_ON_M),
     )

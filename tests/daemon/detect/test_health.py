@@ -80,3 +80,13 @@ def test_a_sensor_that_a_machine_shook_is_not_dead_once_it_stops():
             health.hear(t, np.full(4, 20.0), ~everyone, everyone)
         health.check(t, level, raw)
     assert health.states == ["ok"] * 4
+
+
+@pytest.mark.parametrize(("nearest", "verdict"), [([3] * 9, "ok"), ([3, 4, 5] * 3, "dead")])
+def test_a_sensor_that_is_deaf_to_one_far_spot_alone_is_not_dead(nearest, verdict):
+    health, raw = Health(6), np.random.default_rng(0).normal(size=(6, 100))
+    for t, sensor in enumerate(nearest):
+        snr = np.array([3.0, 20, 20, 20, 20, 20]) + 30 * (np.arange(6) == sensor)
+        health.hear(t, snr, np.zeros(6, bool), np.ones(6, bool))
+        health.check(t, np.ones(6), raw)
+    assert health.states[0] == verdict
