@@ -28,6 +28,7 @@ _HOPELESS = 0.45  # far more than echoes or joists leave
 _FEWEST_BY_TIMES, _FEWEST_TO_SPARE_ONE = 5, 7  # four sensors fit some place in any order
 _FINGERPRINTS_TRIED = 4  # each is compared with the whole map in every order, on the live thread
 _COHERENCE_GAIN = 0.25  # about half the way from chance to a true match
+_NEAR_M = 0.3  # fingerprints this far apart are still alike
 _LATELY = 200  # steps; a subarray that nobody walks on could never show that it is mended
 
 
@@ -128,10 +129,18 @@ def _best_mend(
     floor: FloorModel, fixes: list[Fix], mends: list[tuple[Indices, Floats]]
 ) -> int | None:
     """Each is an order of the sensors, and their signs. None unless one is clearly better."""
-    prints = [fix.fingerprint for fix in fixes if fix.fingerprint][-_FINGERPRINTS_TRIED:]
-    if not (prints and floor.map) or (seen := floor.map.view(prints[-1].working)) is None:
+    if floor.map is None:
         return None
-    spectra, clarity, _ = map(np.array, zip(*prints, strict=True))
+    # On new ground, a mend could find a step's mirror image where the map has not the step.
+    prints = [
+        fix.fingerprint
+        for fix in fixes
+        if fix.unmapped and fix.fingerprint
+        if (np.hypot(*(floor.map.steps.fused_m - fix.unmapped.position_m).T) < _NEAR_M).sum() > 1
+    ]
+    if 2 * len(prints) <= len(fixes) or (seen := floor.map.view(prints[-1].working)) is None:
+        return None
+    spectra, clarity, _ = map(np.array, zip(*prints[-_FINGERPRINTS_TRIED:], strict=True))
 
     def best_coherences(mended: Complexes) -> Floats:
         view = seen[0].view(mended.astype(np.complex64), clarity)

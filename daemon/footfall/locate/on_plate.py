@@ -18,6 +18,7 @@ _AT_WALL_M, _AS_WELL_OUTSIDE = 0.2, 0.6  # the fused fit stops there, and would 
 _FEWEST_FOR_WALLS = 6  # sensors; fewer put many a step from mid-floor at a wall
 _CLEAR_M = 0.6  # a fused radius so small outweighs even a settled plate at a wall
 _MAYBE_OUTSIDE = 0.3  # a plate that allows so much has not been misled by a mirror image
+_BEATS_YOUNG_M = 0.35  # a fused radius that a plate from two walks seldom improves on
 _CONFINED_DB = 12.0  # a shared slab loses up to 10 dB across a home
 
 
@@ -45,6 +46,8 @@ def place_on_plate(
 ) -> OnPlate | None:
     panel = floor.panels.fitted.get(sensors := floor.panels.under(impact.room))
     if panel is None or impact.spectra is None or (fused and fused.radius_m <= SHARP_M):
+        return None
+    if panel.plate.is_young and fused and fused.radius_m < _BEATS_YOUNG_M:
         return None
     if (spectra := impact.spectra.at_sensors(sensors)).working.sum() < MIN_SENSORS:
         return None

@@ -218,6 +218,13 @@ def errors_on(floor, walk, impacts):
     return true_m[is_step], np.hypot(*(found_m - true_m)[is_step].T)
 
 
+@pytest.fixture
+def without_plates(monkeypatch):
+    """On so even a floor, a plate would leave the map nothing to mend."""
+    monkeypatch.setattr("footfall.learn.refit.due_panels", lambda _: {})
+
+
+@pytest.mark.usefixtures("without_plates")
 def test_stamped_spots_mend_the_scale_of_short_steps_and_can_be_taken_back(four, visitor):
     pipeline, short = Pipeline(four), replace(GAITS["shoes"], step_m=0.5)
     located(pipeline, heard(four, wander(four.room.polygon, 300, 1, 1, short)))
@@ -246,6 +253,7 @@ def test_stamps_from_elsewhere_than_was_said_are_refused(four):
     assert not len(known_spots_m(pipeline.floor))
 
 
+@pytest.mark.usefixtures("without_plates")
 def test_where_the_map_is_said_to_be_good_it_is_and_the_rest_is_pointed_out(four, visitor):
     pipeline = Pipeline(four)
     located(pipeline, heard(four, wander(shapely.box(0, 0, 3.6, 3.3), 200, 1, seed=1)))
