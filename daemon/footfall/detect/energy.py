@@ -14,7 +14,7 @@ _QUIET_EVERY = 3  # frames; neighbours say the same
 _PART_S = 0.128  # short enough to fit between two steps
 _NOISE_MEMORY_S = 2.0
 _QUIET_SHARE = 0.25  # of those parts; while someone walks, the rest hold steps
-_MUTED_SHARE = 1e-12  # 120 dB, more than any converter spans
+MUTED_SHARE = 1e-12  # 120 dB, more than any converter spans
 
 
 class Energy:
@@ -71,7 +71,7 @@ class Energy:
         parts = self._parts.span(first + 1 - memory, stop)
         ranked = np.sort(parts[..., new[:, None] + np.arange(memory)])
         # Parts from before the start, or while the input was muted, say nothing of its noise.
-        silent = (ranked < _MUTED_SHARE * ranked[..., -1:]).sum(-1, keepdims=True)
+        silent = (ranked < MUTED_SHARE * ranked[..., -1:]).sum(-1, keepdims=True)
         rank = silent + (_QUIET_SHARE * (memory - silent)).astype(int)
         self._noise.append(np.take_along_axis(ranked, rank, -1)[..., 0])
 

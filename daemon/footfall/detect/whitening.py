@@ -4,11 +4,13 @@ Rumble and hum come from a few sources, so each sensor's next sample follows fro
 them all. A step comes from somewhere else. In what is left, it stands 5 to 15 dB higher.
 """
 
+import sys
+
 import numpy as np
 
 from footfall.arrays import TINY, Floats
 from footfall.detect.conditioning import LOW, Conditioner
-from footfall.detect.energy import BandEnergy, Energy
+from footfall.detect.energy import MUTED_SHARE, BandEnergy, Energy
 from footfall.detect.history import History
 
 _LAGS = 6  # frames; a cycle of hum, and half of a floor's slowest
@@ -30,7 +32,7 @@ class Whitener:
         self.energy = Energy(bands.frame_s, bands.bandwidths_hz[:1] * source.channels, 1)
         self._waves = History(source.channels, _FIT + _LAGS)
         self._fit_frame = first_frame + _LAGS + _FIT
-        self.ready_frame = self._fit_frame + _FIT // 2
+        self.ready_frame = sys.maxsize
         """By then it has been fitted, and the level of what it leaves is known."""
         size = (_LAGS + 1) * source.channels
         self._products, self._count = np.zeros((size, size)), 0.0
@@ -76,6 +78,10 @@ class Whitener:
 
     def _fitted(self, end: int) -> Floats:
         channels, lagged = self._source.channels, self._lagged(end - _FIT, end)
+        heard = np.square(lagged[-channels:]).reshape(channels, _PARTS, _PART).sum((0, 2))
+        if heard.min() < MUTED_SHARE * heard.max() + TINY:  # a muted input has no noise to learn
+            return self._filter_at(end)
+        self.ready_frame = min(self.ready_frame, end + _FIT // 2)
         left = self._filter_at(end) @ lagged if self._count else lagged[-channels:]
         powers = np.square(left).reshape(channels, _PARTS, _PART).sum(2) + TINY
         quiet = np.log(powers).sum(0).argsort()[:_QUIET_PARTS]

@@ -107,8 +107,16 @@ def test_an_eight_bit_converter_adds_no_steps(site, walk, samples):
 
 
 def test_unmuting_the_input_is_no_event(quiet):
-    for muted in range(20_000, 40_000, 523):
-        assert impacts(np.concatenate([np.zeros((muted, 9)), quiet[:RATE]])) == []
+    for muted in range(20_000, 60_000, 1523):  # at any phase of the whitener's fits
+        assert impacts(np.concatenate([np.zeros((muted, 9)), quiet[: 3 * RATE]])) == []
+
+
+def test_the_first_step_after_unmuting_is_the_first_impact(site, walk):
+    samples = render(site, walk, 1.9, Conditions(rate_hz=48_000))
+    for muted_s in np.arange(1.0, 3.0, 0.19):
+        unmuted = np.concatenate([np.zeros((round(muted_s * 48_000), 9)), samples])
+        found = [m for m in process(site, unmuted, 48_000) if isinstance(m, Step | Event)]
+        assert [m.t - muted_s for m in found] == [pytest.approx(walk[0].t, abs=0.005)]
 
 
 def test_ten_minutes_of_rumble_and_hum_are_no_event(site):
