@@ -20,7 +20,7 @@ from footfall_tools.scoring import MATCH_S, comparison_row, score
 from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors, zone_table
 from footfall_tools.setup.supervisor import footfall_command
 from footfall_tools.sim.flat import evening, flat_site
-from footfall_tools.sim.habits import rounds
+from footfall_tools.sim.habits import ROOM_WAYS_M, rounds
 from footfall_tools.sim.recording import Conditions, write_recording
 from footfall_tools.sim.walks import GAITS, Footfall, wander
 from footfall_tools.view import require_view
@@ -31,12 +31,6 @@ _ZONES = (
     ("kitchen", "area", (4.4, 0.3, 6.7, 2.6)),
     ("door", "door", (0.8, 0.0, 1.8, 0.2)),
 )
-_WAYS_M = {
-    "door": [(0.9, 0.7), (1.3, 1.7), (1.9, 2.4)],
-    "sofa": [(0.8, 4.6), (1.3, 3.4), (1.9, 2.4)],
-    "desk": [(2.9, 0.8), (2.6, 1.7), (1.9, 2.4)],
-    "window": [(2.8, 4.7), (2.5, 3.5), (1.9, 2.4)],
-}
 _FEET = {"bare": "barefoot", "shoes": "in shoes"}
 _REST_S = 3.5  # long enough to be seen to stop
 
@@ -90,7 +84,7 @@ def _stage_room(
     if is_viewed:
         walk = wander(site.room.polygon, seconds, walkers, 4, GAITS[feet])
     else:
-        walk = rounds(_WAYS_M, seconds, GAITS[feet], seed=4)
+        walk = rounds(ROOM_WAYS_M, seconds, GAITS[feet], seed=4)
     write_recording(path.with_name("walk.wav"), site, walk, seconds, Conditions())
     return site, walk
 

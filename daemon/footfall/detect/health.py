@@ -75,9 +75,7 @@ class Health:
         self._proven = np.zeros(channels, bool)
         self._noisy = np.zeros((_NOISY_AMONG, channels), bool)  # at the latest checks
         self._misses = np.zeros(channels, int)
-        self._missed_near = np.zeros(
-            (channels, channels), bool
-        )  # the sensors that heard those best
+        self._missed_near = np.zeros((channels, channels), bool)  # who heard those best
         self._missed_t = np.full(channels, -np.inf)
         self._clips: deque[tuple[float, Flags]] = deque(maxlen=_CLIPS_AMONG)
         self._dissents = np.zeros(channels, int)

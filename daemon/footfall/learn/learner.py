@@ -16,6 +16,7 @@ from footfall.learn.waves import learn_waves
 from footfall.learn.wiring_watch import wiring_fault
 from footfall.locate.floor import MOST_SUBARRAYS, FloorModel
 from footfall.locate.locator import Fix, locate
+from footfall.locate.panels import Panels
 from footfall_drivers.errors import UsageError
 
 _REMEMBERED_CHANGES = 60  # of step length; about six crossings of a room
@@ -82,4 +83,5 @@ def learn_spot(floor: FloorModel, stamps: list[Impact], spot_m: Floats) -> Floor
 
 
 def forgotten(floor: FloorModel) -> FloorModel:
-    return replace(with_map(floor, floor.layout.calibrated.map), misfit=None, is_suspect=False)
+    floor = with_map(floor, floor.layout.calibrated.map)
+    return replace(floor, panels=Panels(), misfit=None, is_suspect=False)

@@ -70,7 +70,7 @@ class Panels:
     fitted: Mapping[Earshot, Panel] = field(default_factory=dict)
     """By the sensors that stand on each."""
     heels: Mapping[tuple[int, ...], Heel] = field(default_factory=dict)
-    """The latest in each of the cells that were last walked on. Only learning reads them."""
+    """The latest in each of the cells that were last walked on."""
 
     @cached_property
     def rooms(self) -> dict[Earshot, list[int]]:

@@ -139,8 +139,8 @@ def fused_allowances(
 
 def fused_scale_uncertainty(floor: FloorModel, radii_m: Floats) -> float:
     """Relative. No wave speed is assumed, so the plan may be drawn too large or too small."""
-    if plates := [panel.plate for panel in floor.panels.fitted.values()]:
-        return median(map(_plate_scale_uncertainty, plates))
+    if floor.panels.fitted:
+        return _plates_scale_uncertainty(floor)
     layout = floor.layout
     roughness = float(np.median(radii_m)) / sqrt(layout.outline.area) - _TIDY_RADIUS
     rough = min(max(_SCALE_PER_RADIUS * roughness, _SCALE_BOUNDS[0]), _SCALE_BOUNDS[1])
@@ -209,8 +209,11 @@ def map_residual_m(
 
 def rests_on_plates(floor: FloorModel) -> bool:
     """Whether their scale is surer than any that walking gives, as households differ."""
-    plates = [panel.plate for panel in floor.panels.fitted.values()]
-    return bool(plates) and median(map(_plate_scale_uncertainty, plates)) < _SURE_SCALE
+    return bool(floor.panels.fitted) and _plates_scale_uncertainty(floor) < _SURE_SCALE
+
+
+def _plates_scale_uncertainty(floor: FloorModel) -> float:
+    return median(_plate_scale_uncertainty(panel.plate) for panel in floor.panels.fitted.values())
 
 
 def blend(mapped: Estimate, fused: Estimate) -> Estimate:

@@ -11,7 +11,7 @@ from footfall.messages import Event
 from footfall.pipeline import Pipeline
 from footfall.site.loading import load_site
 from footfall_tools.sim.flat import HABITS_M, flat_site
-from footfall_tools.sim.habits import day, rounds
+from footfall_tools.sim.habits import ROOM_WAYS_M, day, rounds
 from footfall_tools.sim.recording import Conditions, force_spectrum, simulate
 from footfall_tools.sim.ringing import FLOORS
 from footfall_tools.sim.walks import GAITS, route
@@ -20,12 +20,6 @@ from rigs.scenes import compare, heard, write_site
 
 BARE = GAITS["bare"]
 SLAB, SCREED = (Conditions(FLOORS[name], 2000, 40) for name in ("slab", "screed"))
-WAYS_M = {
-    "door": [(0.9, 0.7), (1.3, 1.7), (1.9, 2.4)],
-    "sofa": [(0.8, 4.6), (1.3, 3.4), (1.9, 2.4)],
-    "desk": [(2.9, 0.8), (2.6, 1.7), (1.9, 2.4)],
-    "window": [(2.8, 4.7), (2.5, 3.5), (1.9, 2.4)],
-}
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +29,7 @@ def corners(tmp_path_factory):
 
 def taught(site, conditions, seconds):
     pipeline = Pipeline(site)
-    located(pipeline, heard(site, rounds(WAYS_M, seconds, BARE, seed=1), conditions))
+    located(pipeline, heard(site, rounds(ROOM_WAYS_M, seconds, BARE, seed=1), conditions))
     return pipeline.floor
 
 
@@ -87,6 +81,13 @@ def test_a_heel_with_no_picks_is_placed_by_the_plate_alone(corners, screed):
     assert locate(impact, screed).position_m == pytest.approx((step.x, step.y), abs=0.15)
 
 
+def test_forgetting_takes_the_plates_too(corners, screed):
+    pipeline = Pipeline(corners, screed)
+    pipeline.forget()
+    assert screed.panels.fitted
+    assert not (pipeline.floor.panels.fitted or pipeline.floor.panels.heels)
+
+
 def test_a_neighbour_on_the_same_slab_is_outside(site):
     floor = taught(site, SLAB, 60)
     result, messages = walked(site, floor, [(-1.1, 0.5), (-1.1, 5)], SLAB)
@@ -95,7 +96,7 @@ def test_a_neighbour_on_the_same_slab_is_outside(site):
 
 
 def test_a_reversed_sensor_is_corrected_for(corners, screed):
-    walk, pipeline = rounds(WAYS_M, 30, BARE, seed=2), Pipeline(corners, screed)
+    walk, pipeline = rounds(ROOM_WAYS_M, 30, BARE, seed=2), Pipeline(corners, screed)
     impacts = [impact.with_reversed(frozenset([2])) for impact in heard(corners, walk, SCREED)]
     messages = located(pipeline, impacts)
     assert pipeline.floor.reversed_sensors == {2}
@@ -108,7 +109,7 @@ def test_the_status_and_the_radius_own_up_to_a_moved_sensor(corners, screed):
     moved = corners.model_copy(
         update={"sensors": [first.model_copy(update={"position_m": (x + 0.5, y)}), *others]}
     )
-    walk, pipeline = rounds(WAYS_M, 40, BARE, seed=2), Pipeline(corners, screed)
+    walk, pipeline = rounds(ROOM_WAYS_M, 40, BARE, seed=2), Pipeline(corners, screed)
     assert pipeline.report(0)[-1].state == "running"
     messages = located(pipeline, heard(moved, walk, SCREED))
     status = pipeline.report(50)[-1]

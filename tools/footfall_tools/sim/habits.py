@@ -13,6 +13,13 @@ from footfall_tools.sim.walks import GAITS, NOBODY, Footfall, Gait, route
 
 Ways = Mapping[str, Sequence[Point]]
 """From each place to where all the ways meet."""
+ROOM_WAYS_M: Ways = {
+    "door": [(0.9, 0.7), (1.3, 1.7), (1.9, 2.4)],
+    "sofa": [(0.8, 4.6), (1.3, 3.4), (1.9, 2.4)],
+    "desk": [(2.9, 0.8), (2.6, 1.7), (1.9, 2.4)],
+    "window": [(2.8, 4.7), (2.5, 3.5), (1.9, 2.4)],
+}
+"""In the paper's room."""
 _STRAY_M = 0.08  # from one passing to the next
 _FIRST_AND_LAST_FORCE = 0.6  # setting off and stopping are gentle
 _POTTERING_FORCE = (0.05, 0.25)
