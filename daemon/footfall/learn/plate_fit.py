@@ -46,6 +46,9 @@ _PRIOR_PER_SENSOR = 0.15  # the model's errors, which bias the stiffness, grow w
 _USUAL_MARGIN_M, _PER_MARGIN = 0.4, 0.2  # far edges can mimic any floor, so they must earn it
 _PRIOR_AMONG_KINDS = 0.25  # or faint heels would make a slab of any floor
 _AMPLE_HEELS = 30  # with fewer, a fit can be of the wrong kind
+# Times the usual odds of a heel beyond the walls. Where people live next door on the same slab, a
+# softer floor would otherwise be taken to explain their heels as falling inside.
+_BUSY_OUTSIDE = np.array([1, 4, 16])
 _GAIN_ROUNDS = 6
 _LEAST_GAIN = 0.03  # of the usual; a sensor that explains nothing must not be fitted away
 
@@ -100,6 +103,9 @@ class _Heels:
         self.places, self.sensors_m = places, sensors_m
         _, spectra, _, near_m, radii_m = zip(*heels, strict=True)
         self._log_prior = np.array([*map(self.places.log_prior, near_m, radii_m)])
+        # By place, and by how busy it is next door. The fit is free to choose among those.
+        self._busy = np.where(places.beyond_m[:, None] > 0, _BUSY_OUTSIDE, 1).astype(np.float32)
+        self._prior_sums = np.exp(self._log_prior) @ self._busy
         self.sensors = int(np.median([each.working.sum() for each in spectra]))
         self._values = np.stack([each.values for each in spectra], 1)
         weights = [s.working / (variances(s) + s.noise.diagonal(0, 1, 2).real) for s in spectra]
@@ -131,7 +137,8 @@ class _Heels:
             explained /= (self._weights[band] * gains**2) @ powers(fields[band]) + NOTHING
             logs += log_likelihood(self._whole[band], explained, self.sensors)
         tops = logs.max(1, keepdims=True)
-        misfit = -float((tops[:, 0] + np.log(np.exp(logs - tops).sum(1))).mean())
+        evidence = tops + np.log(np.exp(logs - tops) @ self._busy / self._prior_sums)
+        misfit = -float(evidence.mean(0).max())
         misfit += (self.sensors - 1) * _PER_MARGIN * max(build.margin_m - _USUAL_MARGIN_M, 0)
         prior = (self.sensors - 1) * _log_prior(build)
         cost, merit = misfit - prior, misfit - _PRIOR_AMONG_KINDS * prior
