@@ -78,6 +78,9 @@ class Zone(Message):
     occupied: bool
     count: int
     basis: str
+    probability: float | None = None
+    reason: str = "start"
+    since: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

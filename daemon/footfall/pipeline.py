@@ -18,15 +18,17 @@ from footfall.learn.refit import refit_if_due
 from footfall.learn.wiring_watch import MISFIT, WiringWatch
 from footfall.locate.floor import FloorModel
 from footfall.locate.locator import Fix, locate
-from footfall.messages import Event, Message, Status, Step, Track, Walk
-from footfall.presence.zones import Zones
+from footfall.messages import Event, Message, Status, Step, Walk
+from footfall.presence.presence import Changes, Presence
 from footfall.site.home import Home
 from footfall.site.settings import Site
 from footfall.stored.calibration import floor_of
+from footfall.track.bouts import FOR_GAIT, FOR_LEARNING, Bouts
+from footfall.track.makers.classifier import Classifier
 from footfall.track.makers.maker import Maker
 from footfall.track.makers.screen import Screen
-from footfall.track.person import STILL
 from footfall.track.tracker import Tracker
+from footfall.track.tracklet import Tracklet
 from footfall_drivers.block import Block
 from footfall_drivers.limits import MIN_SENSORS
 
@@ -37,10 +39,12 @@ class Pipeline:
     ) -> None:
         """Without `fits_maps`, the caller fits the map aside, and hands back the next `floor`."""
         self.site, self.floor, self._fits_maps = site, floor or floor_of(site), fits_maps
-        self.tracker, self.zones = Tracker(site), Zones(site)
+        self.classifier, self.presence = Classifier(site), Presence(site)
+        self._tracker, self._bouts = Tracker(site), (Bouts(*FOR_GAIT), Bouts(*FOR_LEARNING))
         self._screen, self._watch = screen_for(site), WiringWatch()
         self._rate_hz: float | None = None
         self._samples = self._gaps = 0
+        self._input_t = 0.0  # up to which the time is accounted for, as heard or as missed
 
     def configure(self, site: Site, floor: FloorModel) -> None:
         """Adopt new settings, keeping the people, and what was learnt where it still holds."""
@@ -48,11 +52,11 @@ class Pipeline:
             self._screen = screen_for(site)
         if floor.layout.subject != self.floor.layout.subject:
             self.floor, self._watch = floor, WiringWatch()
-        zones = Zones(site)
-        for person in self.tracker.people:
-            zones.restore(person, self.zones.of(person))
-        self.site, self.zones = site, zones
-        self.tracker.configure(site)
+        if site.sensors != self.site.sensors:  # fingerprints and levels no longer compare
+            self.classifier, self.presence.around.habits.tread_db = Classifier(site), None
+        self.site = site
+        for stage in (self.classifier, self._tracker, self.presence):
+            stage.configure(site)
 
     def forget(self) -> None:
         """All that was learnt of the map since the calibration, and any complaint about it."""
@@ -68,12 +72,14 @@ class Pipeline:
             return messages  # left over from the input before a reload
         self._rate_hz = block.rate_hz
         self._gaps += block.gap_before
-        before = self._samples - block.first_index
+        self.miss_until(block.first_index / block.rate_hz)
+        self._input_t, before = block.end_s, self._samples - block.first_index
         for item in self._screen.push(select_channels(block, self.site.channels)):
             if isinstance(item, Impact):
                 messages += self.interpret(item)
             elif isinstance(item, Second):
                 self._samples = before + ceil(item.t * block.rate_hz)
+                self.presence.listen(1.0, self._deaf_rooms())
                 messages += self.report(item.t)
         self._samples = before + block.end_index
         return messages
@@ -81,8 +87,14 @@ class Pipeline:
     def flush(self) -> list[Message]:
         impacts = [item for item in self._screen.detector.flush() if isinstance(item, Impact)]
         messages = [message for impact in impacts for message in self.interpret(impact)]
-        self.tracker.finish_bouts()
+        self._follow(self.presence.t, self._tracker.finish())
         return [*messages, *self._finished_walks()]
+
+    def miss_until(self, t: float) -> None:
+        """No samples came until then."""
+        if t > self._input_t:
+            self.presence.listen(t - self._input_t, None)
+            self._input_t = t
 
     def interpret(self, impact: Impact) -> list[Message]:
         impact = impact.without_delays(self.site.delays_s)
@@ -90,45 +102,69 @@ class Pipeline:
             return [as_event(impact, "too_few_sensors")]
         if (fix := locate(impact, self.floor)) is None:
             return [as_event(impact, "too_few_picks")]
-        sound = self.tracker.classify(impact, fix)
+        sound = self.classifier.classify(impact, fix, self.presence.around.habits.tread_db)
+        changes = self._start_afresh(fix.t) if self._tracker.has_run_back(fix.t) else []
+        self.presence.around.hear(sound)
         if sound.tests_wiring:
             self.floor = self._watch.check(self.floor, fix)
         if sound.reason:
-            return [as_event(impact, sound.reason)]
+            return [as_event(impact, sound.reason), *changes]
         if sound.maker is Maker.HEEL:
             self.floor = learn_early(self.floor, fix)
-        before = self._tracks_by(fix.t)
-        track_id, after = self.tracker.add(sound)
-        zones = self.zones.update(self.tracker.people, fix.t)
-        return [self._step(impact, fix, track_id), *before, *after, *zones, *self._finished_walks()]
+        ended = self._tracker.advance(fix.t)
+        key = self._tracker.add(sound)
+        changes += self._follow(fix.t, ended)
+        step = self._step(impact, fix, self.presence.likeliest_maker(key))
+        return [step, *changes, *self._finished_walks()]
 
     def advance(self, t: float, *, repeat: bool = False) -> list[Message]:
         """What the silence until then changes. With `repeat`, also what it does not."""
-        tracks = self._tracks_by(t)
-        changed, people = {track.id for track in tracks}, self.tracker.people
-        if repeat:
-            tracks += [p.report(t) for p in people if p.state == STILL and p.id not in changed]
-        return [*tracks, *self.zones.update(people, t, repeat=repeat), *self._finished_walks()]
+        changes = self._follow(t, self._tracker.advance(t))
+        repeats = self.presence.repeat(t, changes) if repeat else []
+        return [*changes, *repeats, *self._finished_walks()]
 
     def report(self, t: float) -> list[Message]:
         """The state of everything, repeated each second for late subscribers."""
         return [*self.advance(t, repeat=True), self._status(t)]
 
-    def clear(self, t: float, zone: str | None, track: int | None = None) -> list[Message]:
-        """Nobody is in that zone, or in any. With a `track`, only that person is not."""
-        anywhere = zone in (None, self.zones.whole)
-        inside = (p.id for p in self.tracker.people if anywhere or zone in self.zones.of(p))
-        tracks = self.tracker.remove(t, [each for each in inside if track in (None, each)])
-        return [*tracks, *self.zones.update(self.tracker.people, t)]
+    def clear(self, t: float, zone: str | None, track: int | None = None) -> tuple[int, Changes]:
+        """As `Presence.clear`. A walk under way is cut, or it would bring its walker back."""
+        self.presence.check_area(zone)
+        changes = self._follow(t, self._tracker.finish())
+        count, cleared = self.presence.clear(t, zone, track)
+        return count, changes + cleared
 
-    def _tracks_by(self, t: float) -> list[Track]:
-        tracks = self.tracker.advance(t)
-        expired = [p.id for p in self.tracker.people if t - p.walked_t > self.zones.hold_s(p)]
-        return tracks + self.tracker.remove(t, expired)
+    def _follow(self, t: float, ended: list[Tracklet]) -> Changes:
+        under_way = self._tracker.under_way
+        changes = self.presence.follow(t, ended, under_way)
+        for bouts in self._bouts if ended or under_way else ():
+            bouts.follow(ended, under_way, self.presence.walkers)
+        return changes
+
+    def _start_afresh(self, t: float) -> Changes:
+        """The clock has run back, as between two runs in one table. Nobody is followed across."""
+        self._follow(self.presence.t, self._tracker.finish())
+        return self.presence.start_afresh(t)
+
+    def _deaf_rooms(self) -> list[str | None] | None:
+        """Those whose sensors have mostly failed. None if no step can be located at all."""
+        health = self._screen.detector.health
+        usable, rooms = health.usable, self.presence.around.zones.rooms
+        if usable.all():
+            return []
+        if usable.sum() < MIN_SENSORS:
+            return None
+        own, good = (
+            np.bincount(each, minlength=len(rooms)) for each in (health.rooms, health.rooms[usable])
+        )
+        is_deaf = (own > 0) & (good < MIN_SENSORS) & (2 * good <= own)
+        return [rooms[index] for index in np.flatnonzero(is_deaf)]
 
     def _finished_walks(self) -> list[Walk]:
         """Learn from them, and measure them, unless wrong wiring would make nonsense of that."""
-        whole, parts = self.tracker.take_bouts()
+        whole, parts = (
+            bouts.take(self.classifier.machines.first_thumps_t) for bouts in self._bouts
+        )
         for bout in parts:
             self.floor = learn(self.floor, [heel.fix for heel in bout.heels])
         if self._fits_maps:
@@ -149,7 +185,7 @@ class Pipeline:
         )
 
     def _status(self, t: float) -> Status:
-        health = self._screen.detector.health
+        health, zones = self._screen.detector.health, self.presence.around.zones
         sensors = [
             {"channel": channel, "health": state}
             for channel, state in zip(self.site.channels, health.states, strict=True)
@@ -157,6 +193,8 @@ class Pipeline:
         detail = ", ".join(
             f"channel {s['channel']} is {s['health']}" for s in sensors if s["health"] != "ok"
         )
+        for room in filter(None, self.presence.around.deaf):
+            detail += f"; so who is in {room!r} is unknown"
         if self.floor.panels.have_changed and not self.floor.misfit:
             detail = CHANGED + f"; {detail}" * bool(detail)
         if cause := self.floor.misfit:
@@ -171,18 +209,18 @@ class Pipeline:
             observing=state != "too_few_sensors" and not cause,
             rate=self._rate_hz,
             sensors=sensors,
-            zones=self.zones.names,
+            zones=zones.names,
             samples=self._samples,
             gaps=self._gaps,
             map=progress(self.floor) if self.floor.layout.method == "fused" else None,
             people=[
                 {
                     "id": person.id,
-                    "zones": [self.zones.whole, *sorted(self.zones.of(person))],
+                    "zones": [zones.whole, *sorted(person.zones - {zones.whole, zones.home})],
                     "walked": round(person.walked_t, 3),
-                    "hold": self.zones.hold_s(person),
+                    "hold": round(person.hold_s, 3),
                 }
-                for person in self.tracker.people
+                for person in self.presence.people
             ],
         )
 

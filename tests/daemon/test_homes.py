@@ -159,7 +159,9 @@ def test_people_are_followed_from_room_to_room(tmp_path, has_screeds):
     site = site_of(tmp_path, flat_site())
     life = evening(site.room.polygon, 9)
     messages = hear(site, life, has_screeds)
-    assert presence(site, life, messages) == (1, 1)
+    assert (
+        min(presence(site, life, messages)) > 0.99
+    )  # steps in the passage may count a little early
     assert counts(messages) == [0, 1, 2, 1, 0]
     assert counts(messages, "bedroom") == [0, 1, 2, 1, 0]
     assert compare(life.steps_inside, messages).errors_m.mean() < (0.45 if has_screeds else 0.4)

@@ -13,7 +13,8 @@ from footfall.detect.impact import Impact
 from footfall.messages import Message, Step, Zone
 from footfall.site.loading import load_site
 from footfall.site.settings import Site
-from footfall.stored.people import SavedPerson, SavedState
+from footfall.stored.belief import SavedPerson
+from footfall.stored.people import SavedState
 from footfall_drivers.block import Block
 from footfall_tools.scoring import Score, score
 from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors

@@ -2,6 +2,7 @@
 
 from numbers import Integral
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from footfall.api.calibrating import Calibration, floor_for
@@ -62,6 +63,15 @@ class Stream:
             raise UsageError(f"frames is {frames!r}. Give a whole number, 0 or more.")
         self._next_index += int(frames)
         self._has_gap |= bool(frames)
+
+    def sense(self, zone: str, active: bool) -> Results:
+        """As of the last sample, that door is open or shut, or that area has motion or none."""
+        if self._is_finished:
+            raise UsageError("This stream is finished. Make a new one.")
+        if not isinstance(active, bool | np.bool_):
+            raise UsageError(f"active is {active!r}. Give True for open or motion, or else False.")
+        t = self._next_index / self._rate_hz
+        return Results(self._pipeline.presence.sense(t, zone, is_active=bool(active)))
 
     def finish(self) -> Results:
         """At the end of the samples: the step and the walks that were still waiting."""

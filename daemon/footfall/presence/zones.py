@@ -1,90 +1,115 @@
-"""Who is in the site, and in each room and area of it."""
+"""A site's zones: which ones a place is in, and for how long someone is held there."""
 
 from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
 
+import numpy as np
 import shapely
 
-from footfall.arrays import Point
-from footfall.messages import Zone
 from footfall.site.home import Home
 from footfall.site.settings import Site
-from footfall.track.person import WALKING, Person
 
 _HYSTERESIS_M = 0.3
 _THROUGH_DOOR_M = 0.6  # from its zone; elsewhere, a step just past a wall is a step misplaced
 _THROUGH_WALL_M = 0.5
+_BESIDE_M = 0.6  # feet stop beside a bed or a sofa, and not on it
+_UNSENSED_HOLD_S = 43_200.0  # nothing is heard of a night's sleep there
+_REMEMBERED_PLACES = 256
+
+
+class Hold(NamedTuple):
+    seconds: float
+    is_stated: bool
+    """The site file gives it, so it runs from the last walk. The usual one runs from any sign."""
+
+
+class _Around(NamedTuple):
+    inside: frozenset[str]
+    """These three are of the areas that are no rooms."""
+    nearly: frozenset[str]
+    beside: frozenset[str]
+    room: str | None
+    not_yet_left: frozenset[str | None]
+    """The rooms that still keep someone who was in them."""
 
 
 class Zones:
     def __init__(self, site: Site) -> None:
-        self._home = home = Home(site)
-        self._rooms = {room.name: room for room in home.rooms}
-        areas = {zone.name: zone.polygon for zone in site.zones_of("area")}
-        self._areas = {
-            name: (area, area.buffer(_HYSTERESIS_M))
-            for name, area in areas.items()
-            if name not in self._rooms
-        }
-        by_size = sorted(site.zones_of("area"), key=lambda zone: zone.polygon.area)
-        self._holds_s = {zone.name: zone.hold_s for zone in by_size if zone.hold_s is not None}
-        self._usual_hold_s = site.people.hold_s
-        self._doors = shapely.union_all([door.polygon for door in home.inner_doors])
-        self.whole = "room"
-        while self.whole in areas:
-            self.whole = f"whole {self.whole}"
-        self.names = [self.whole, *areas]
-        self._reported: dict[str, tuple[int, str]] = {}
-        # By id. They are worked out again only once the person has moved.
-        self._zones: dict[int, tuple[Point | None, frozenset[str]]] = {}
-
-    def of(self, person: Person) -> frozenset[str]:
-        """The names of the areas that they were in at the last update."""
-        return self._zones[person.id][1] if person.id in self._zones else frozenset()
-
-    def hold_s(self, person: Person) -> float:
-        """For how long they stay counted once they stop. The smallest area with a hold decides."""
-        holds_s = (hold_s for name, hold_s in self._holds_s.items() if name in self.of(person))
-        return next(holds_s, self._usual_hold_s)
-
-    def restore(self, person: Person, names: Iterable[str]) -> None:
-        """Near an edge, where someone is depends on where they were."""
-        self._zones[person.id] = None, frozenset(names)
-
-    def update(self, people: list[Person], t: float, *, repeat: bool = False) -> list[Zone]:
-        """The zones that have changed, or with `repeat` all of them."""
-        self._zones = {person.id: (person.position_m, self._around(person)) for person in people}
-        messages = []
-        for name in self.names:
-            kind = "room" if name == self.whole else "area"
-            inside = [person for person in people if kind == "room" or name in self.of(person)]
-            seen = not inside or any(person.state == WALKING for person in inside)
-            count, basis = len(inside), "seen" if seen else "assumed"
-            if repeat or self._reported.get(name) != (count, basis):
-                self._reported[name] = (count, basis)
-                messages.append(
-                    Zone(t=t, name=name, kind=kind, occupied=count > 0, count=count, basis=basis)
-                )
-        return messages
-
-    def _around(self, person: Person) -> frozenset[str]:
-        position_m, before = self._zones.get(person.id, (None, frozenset()))
-        if position_m == person.position_m:
-            return before
-        inside = (
-            name
-            for name, (area, surround) in self._areas.items()
-            if shapely.intersects_xy(surround if name in before else area, *person.position_m)
+        home, areas = Home(site), sorted(site.zones_of("area"), key=lambda z: z.polygon.area)
+        self.rooms = [room.name for room in home.rooms]
+        self.unsensed = list(dict.fromkeys(door.leads_to for door in home.exits if door.leads_to))
+        named = [*(zone.name for zone in site.zones_of("area")), *self.unsensed]
+        self.whole, self.home = _free("room", named), _free("home", named)
+        self.kinds = {self.whole: "room"} | dict.fromkeys(named, "area")
+        self.kinds |= dict.fromkeys(self.unsensed, "unsensed")
+        self.kinds |= {self.home: "home"} if self.unsensed else {}
+        self.names = list(self.kinds)
+        self.polygons = {self.whole: home.outline} | {zone.name: zone.polygon for zone in areas}
+        self._parts = [zone.name for zone in areas if zone.name not in self.rooms]
+        self._shapes = np.array(
+            [
+                shapely.union_all([door.polygon for door in home.inner_doors]),
+                *(room.polygon for room in home.rooms),
+                *(self.polygons[name] for name in self._parts),
+            ]
         )
-        return frozenset(inside) | self._room_of(person)
+        self._around = lru_cache(_REMEMBERED_PLACES)(self._measured)
+        self._room_of = {name: self.room_at(self.middle_m(name)) for name in self._parts}
+        self._holds_s = {zone.name: zone.hold_s for zone in areas if zone.hold_s}
+        self._holds_s |= {z.leads_to: z.hold_s for z in site.zones if z.leads_to and z.hold_s}
+        self._usual = Hold(site.people.hold_s, "hold_s" in site.people.model_fields_set)
 
-    def _room_of(self, person: Person) -> set[str]:
-        """One at a time. It changes readily by a door, and elsewhere only well past the wall."""
-        if len(self._rooms) == 1:
-            return set()
-        room, place = self._home.room_at(person.position_m), shapely.Point(person.position_m)
-        names = (name for name in self.of(person) if name in self._rooms)
-        before = self._rooms.get(next(names, None), room)
-        by_door = self._doors.distance(place) < _THROUGH_DOOR_M
-        if before.polygon.distance(place) < (_HYSTERESIS_M / 2 if by_door else _THROUGH_WALL_M):
-            room = before
-        return set() if room.name is None else {room.name}
+    def middle_m(self, name: str) -> complex:
+        return complex(*self.polygons[name].representative_point().coords[0])
+
+    def room_at(self, place_m: complex) -> str | None:
+        return self._around(place_m).room
+
+    def room_among(self, names: frozenset[str]) -> str | None:
+        return next((room for room in self.rooms if room in names), None)
+
+    def room_around(self, name: str) -> str | None:
+        """The room that an area is, or lies in."""
+        return self._room_of.get(name, name)
+
+    def beyond(self, room: str) -> frozenset[str]:
+        """The zones of someone in a room with no sensors."""
+        return frozenset([room, self.home])
+
+    def along(self, places_m: Iterable[complex], before: Iterable[str] = ()) -> frozenset[str]:
+        """The zones of someone who has come that way. Near an edge, where they were decides."""
+        parts = frozenset(before)
+        room, is_new = self.room_among(parts), self.whole not in parts
+        for around in map(self._around, places_m):
+            parts = around.inside | (around.nearly & parts)
+            room, is_new = around.room if is_new or room not in around.not_yet_left else room, False
+        return parts.union([self.whole, self.home], [] if room is None else [room])
+
+    def hold(self, names: frozenset[str], place_m: complex) -> Hold:
+        """The smallest area with a hold decides, unless one beside them has a longer."""
+        own_s = next((each_s for name, each_s in self._holds_s.items() if name in names), None)
+        hold = self._usual if own_s is None else Hold(own_s, is_stated=True)
+        if self.whole not in names:
+            return hold if hold.is_stated else Hold(_UNSENSED_HOLD_S, is_stated=False)
+        room = self.room_among(names)
+        beside = (name for name in self._around(place_m).beside if self._room_of[name] == room)
+        longest_s = max((self._holds_s.get(name, 0) for name in beside), default=0)
+        return Hold(longest_s, is_stated=True) if longest_s > hold.seconds else hold
+
+    def _measured(self, place_m: complex) -> _Around:
+        point = shapely.points(place_m.real, place_m.imag)
+        door_m, *apart_m = shapely.distance(self._shapes, point).tolist()
+        rooms_m = dict(zip(self.rooms, apart_m, strict=False))
+        parts_m = list(zip(self._parts, apart_m[len(rooms_m) :], strict=True))
+        kept_m = _HYSTERESIS_M / 2 if door_m < _THROUGH_DOOR_M else _THROUGH_WALL_M
+        inside, nearly, beside = (
+            frozenset(name for name, each_m in parts_m if each_m <= most_m)
+            for most_m in (0, _HYSTERESIS_M, _BESIDE_M)
+        )
+        kept = frozenset(name for name, each_m in rooms_m.items() if each_m < kept_m)
+        return _Around(inside, nearly, beside, min(rooms_m, key=rooms_m.__getitem__), kept)
+
+
+def _free(name: str, taken: list[str]) -> str:
+    return _free(f"whole {name}", taken) if name in taken else name

@@ -7,7 +7,7 @@ import numpy as np
 
 from footfall.arrays import Point
 from footfall.learn.backlog import known_spots_m, waiting_steps, with_spot
-from footfall.messages import Message, Track
+from footfall.messages import Message
 from footfall.pipeline import Pipeline
 from footfall.service.control import Request
 from footfall.service.listening import Listening, learning_floor
@@ -15,7 +15,8 @@ from footfall.service.logs import log
 from footfall.service.map_keeper import MapKeeper
 from footfall_drivers.errors import UsageError
 
-_NAMES = "clear, forget, reload, map, tap, stamp, unstamp, heard and stop"
+_NAMES = "clear, here, sense, unread, forget, reload, map, tap, stamp, unstamp, heard and stop"
+_MOST_PAYLOAD = 60  # characters, in a status
 
 
 class Commands:
@@ -27,6 +28,7 @@ class Commands:
         send: Callable[[list[Message]], None],
     ) -> None:
         self._pipeline, self._maps, self._listening, self._send = pipeline, maps, listening, send
+        self._unread: dict[str, str] = {}
 
     def obey(self, request: Request, t: float) -> dict[str, Any]:
         try:
@@ -38,6 +40,16 @@ class Commands:
         match request.command:
             case "clear":
                 return {"cleared": self._clear(t, request.zone, request.track)}
+            case "here":
+                self._send([*self._pipeline.presence.someone_is_in(t, request.zone)])
+                log.info("someone is here", zone=request.zone)
+                return {"here": True}
+            case "sense":
+                self._sense(t, request)
+                return {"sensed": True}
+            case "unread":
+                self._note_unread(request)
+                return {"sensed": False}
             case "forget":
                 return {"forgotten": self._maps.forget(self._pipeline)}
             case "map":
@@ -57,14 +69,33 @@ class Commands:
         return self._listening.heard()
 
     def _clear(self, t: float, zone: str | None, track: int | None) -> int:
-        if zone is not None and zone not in self._pipeline.zones.names:
-            names = ", ".join(map(repr, self._pipeline.zones.names))
-            raise UsageError(f"No area is named {zone!r}. The daemon has {names}.")
-        messages = self._pipeline.clear(t, zone, track)
-        self._send(messages)
-        count = sum(isinstance(message, Track) for message in messages)
+        count, changes = self._pipeline.clear(t, zone, track)
+        self._send([*changes])
         log.info("cleared", zone=zone, people=count)
         return count
+
+    def _sense(self, t: float, request: Request) -> None:
+        if request.zone is None or request.active is None:
+            raise UsageError('Say which and how, like "zone": "front door", "active": true.')
+        presence, is_news = self._pipeline.presence, request.changed
+        self._send([*presence.sense(t, request.zone, is_active=request.active, is_news=is_news)])
+        self._unread.pop(request.zone, None)
+
+    def _note_unread(self, request: Request) -> None:
+        self._pipeline.presence.check_switch(request.zone or "")
+        self._unread[request.zone or ""] = (request.payload or "")[:_MOST_PAYLOAD]
+
+    @property
+    def problem(self) -> str | None:
+        """Of the contacts and motion sensors whose last payload was not understood."""
+        zones = {zone.name for zone in self._pipeline.site.zones if zone.contact or zone.motion}
+        told = (
+            f"the sensor of {zone!r} sent {payload!r}, which is not understood; "
+            "check its key and value"
+            for zone, payload in self._unread.items()
+            if zone in zones
+        )
+        return "; ".join(told) or None
 
     def _map(self) -> dict[str, Any]:
         floor = learning_floor(self._pipeline)

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, StrictInt
+from pydantic import BaseModel, StrictBool, StrictInt
 
 from footfall.service.logs import log
 from footfall.service.state_file import in_state_folder, is_units
@@ -37,6 +37,9 @@ class Request(BaseModel, frozen=True, allow_inf_nan=False):
     zone: str | None = None
     track: StrictInt | None = None
     at: Place | None = None
+    active: StrictBool | None = None
+    changed: StrictBool = True
+    payload: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 import queue
 import time
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 from footfall.locate.floor import FloorModel
@@ -99,10 +100,11 @@ class Worker(WatchedThread):
         """Holds run down without samples too. Before the first, `t` stays 0, so the people age."""
         capture = self._capture
         if capture.timeline.origin_s is None:
-            self._pipeline.tracker.age(now_s - self._aged_s)
+            self._pipeline.presence.age(now_s - self._aged_s)
             self._aged_s = now_s
         if capture.problem or not capture.flowing:  # or samples of that time may be yet to come
             self._t = max(self._t, capture.timeline.elapsed_s(now_s))
+            self._pipeline.miss_until(self._t)
         self._send(self._pipeline.report(self._t))
         self._patience_s = _REPORT_S - _POLL_S / 2
 
@@ -154,7 +156,7 @@ class Worker(WatchedThread):
             status = replace(status, latency=round(self._latency_s, 4))
             if fault := self._watch.fault(status.rate or 0, time.monotonic()):
                 status = replace(_also(status, fault), observing=False)
-        return _also(_also(status, self.refusal), self._history.problem)
+        return reduce(_also, (self.refusal, self._history.problem, self._commands.problem), status)
 
 
 def _also(status: Status, fault: str | None) -> Status:

@@ -1,6 +1,6 @@
 """Reads a site's zones as a home: its rooms, the doors between them, and the ways out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -32,6 +32,8 @@ class Door:
     """The way through it, as a unit vector: outwards, or from the first room to the second."""
     sides: tuple[str | None, str | None] | None = None
     """The names of the rooms that it joins. None if it is a way out."""
+    leads_to: str | None = None
+    """The room with no sensors that a way out opens into."""
 
     @property
     def middle_m(self) -> Floats:
@@ -50,7 +52,10 @@ class Home:
     def __init__(self, site: Site) -> None:
         self.outline, self._sensors_m = site.room.polygon, site.sensors_m
         areas = sorted(site.zones_of("area"), key=lambda zone: -zone.polygon.area)
-        doors = [_read_door(zone, self.outline, areas) for zone in site.zones_of("door")]
+        doors = [
+            replace(_read_door(zone, self.outline, areas), leads_to=zone.leads_to)
+            for zone in site.zones_of("door")
+        ]
         self.exits = [door for door in doors if door.sides is None]
         self.inner_doors = [door for door in doors if door.sides is not None]
         self.rooms = _rooms(self.outline, areas, self.inner_doors)
@@ -114,6 +119,7 @@ def _read_door(zone: ZoneSetting, outline: shapely.Polygon, areas: list[ZoneSett
         for door in facings
         if all(shapely.contains_xy(outline, *door.side_m(way)) for way in (-1, 1))
     ]
+    joining = [] if zone.leads_to else joining
     for door in joining:
         if door.sides and all(door.sides):
             return door

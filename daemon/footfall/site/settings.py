@@ -14,6 +14,8 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    StrictBool,
+    StrictInt,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -41,6 +43,12 @@ def _one_line(text: str) -> str:
     if any(ord(character) < 32 for character in text):
         raise ValueError("has a control character; remove it")
     return text
+
+
+def _one_topic(text: str) -> str:
+    if "+" in text or "#" in text:
+        raise ValueError("has a wildcard; give the one topic of the sensor")
+    return _one_line(text)
 
 
 def _origin(text: str) -> str:
@@ -186,6 +194,7 @@ class Publish(Table):
 
 
 class People(Table):
+    residents: Annotated[int, Field(strict=True, ge=1, le=limits.MAX_PEOPLE)] | None = None
     hold_s: Positive = 7200.0
     ignore_pets: Annotated[bool, Field(strict=True)] = True
     state_file: SitePath | None = None
@@ -207,16 +216,30 @@ class Record(Table):
     max_mb: Positive = 200.0
 
 
+class Switch(Table):
+    """A door contact or a motion sensor, as it reports over MQTT."""
+
+    topic: Annotated[str, Field(min_length=1, max_length=500), AfterValidator(_one_topic)]
+    key: Name | None = None
+    value: Annotated[StrictBool | StrictInt | Name, Field(union_mode="left_to_right")] | None = None
+
+
 class ZoneSetting(Table):
     name: Name
     outline_m: Outline
     kind: Annotated[Literal["area", "door", "ignore"], Word] = "area"
     hold_s: Positive | None = None
+    leads_to: Name | None = None
+    contact: Switch | None = None
+    motion: Switch | None = None
 
     @model_validator(mode="after")
-    def _only_areas_hold(self) -> Self:
-        if self.hold_s is not None and self.kind != "area":
-            raise ValueError(f"hold_s is for areas, and this is a {self.kind} zone; remove it")
+    def _keys_suit_kind(self) -> Self:
+        kinds = {"leads_to": "door", "contact": "door", "motion": "area", "hold_s": "area"}
+        for key, kind in kinds.items():
+            holds_beyond = key == "hold_s" and self.leads_to is not None
+            if getattr(self, key) is not None and self.kind != kind and not holds_beyond:
+                raise ValueError(f"{key} is for {kind}s, and this is a {self.kind} zone; remove it")
         return self
 
     @property
@@ -281,6 +304,13 @@ class Site(Table):
         for a, b in combinations(zones, 2):
             if a.name == b.name:
                 raise ValueError(f"two zones are named {a.name!r}; rename one")
+        areas = {zone.name for zone in zones if zone.kind == "area"}
+        for door in zones:
+            if door.leads_to in areas:
+                raise ValueError(
+                    f"{door.name!r} leads to {door.leads_to!r}, which is drawn as an area. "
+                    "leads_to is for a room with no sensors; remove it, or the area"
+                )
         return zones
 
     @model_validator(mode="after")

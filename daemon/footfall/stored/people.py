@@ -1,24 +1,16 @@
-"""Who was in the room, and which machines stand in it, as kept across a restart."""
+"""Who was home, what was learnt of its habits, and its machines, as kept across a restart."""
 
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from footfall.arrays import Point
 from footfall.detect.fingerprint import FREQUENCIES_HZ
 from footfall.pipeline import Pipeline
-from footfall.track.person import Person
+from footfall.stored.belief import Id, SavedChange, SavedPerson, SavedRival, belief_of
+from footfall.stored.habits import SavedHabits
 
 _DECIMALS = 4
-
-
-class SavedPerson(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False)
-    id: int
-    position_m: Point
-    walked_unix_s: float
-    zones: list[str]
 
 
 class SavedMachines(BaseModel):
@@ -30,7 +22,7 @@ class SavedMachines(BaseModel):
 
     @classmethod
     def of(cls, pipeline: Pipeline) -> Self:
-        views = (view.astype(complex).ravel() for view in pipeline.tracker.machines.lasting)
+        views = (view.astype(complex).ravel() for view in pipeline.classifier.machines.lasting)
         parts = [view.view(float).round(_DECIMALS).tolist() for view in views]
         return cls(sensors=_sensors(pipeline), fingerprints=parts)
 
@@ -39,7 +31,7 @@ class SavedMachines(BaseModel):
         whole = [each for each in self.fingerprints if len(each) == 2 * np.prod(shape)]
         if self.sensors == _sensors(pipeline):
             views = [np.clip(each, -1, 1).view(complex).reshape(shape) for each in whole]
-            pipeline.tracker.machines.remember(views)
+            pipeline.classifier.machines.remember(views)
 
 
 def _sensors(pipeline: Pipeline) -> list[tuple[int, float, float]]:
@@ -47,35 +39,45 @@ def _sensors(pipeline: Pipeline) -> list[tuple[int, float, float]]:
 
 
 class SavedState(BaseModel):
+    """Version 1 has `next_id`, `people` and perhaps `machines`."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
     format: Literal["footfall-state"] = "footfall-state"
-    version: Literal[1] = 1
-    next_id: int
+    version: Literal[1, 2] = 2
+    next_id: Id
     people: list[SavedPerson]
+    """In the hypothesis that was told."""
+    rivals: list[SavedRival] = []
+    saved_unix_s: float | None = None
+    changes: list[SavedChange] = []
+    habits: SavedHabits | None = None
     machines: SavedMachines | None = None
 
     @classmethod
     def of(cls, pipeline: Pipeline, origin_unix_s: float) -> Self:
         """`origin_unix_s` is the wall time at t = 0."""
-        people = [
-            SavedPerson(
-                id=person.id,
-                position_m=person.position_m,
-                walked_unix_s=origin_unix_s + person.walked_t,
-                zones=sorted(pipeline.zones.of(person)),
-            )
-            for person in pipeline.tracker.people
-        ]
-        machines = SavedMachines.of(pipeline) if pipeline.tracker.machines.lasting else None
-        return cls(next_id=pipeline.tracker.next_id, people=people, machines=machines)
+        presence = pipeline.presence
+        told, *rivals = SavedRival.all_of(presence, origin_unix_s)
+        return cls(
+            next_id=presence.roster.next_id,
+            people=told.people,
+            rivals=rivals,
+            saved_unix_s=origin_unix_s + presence.t,
+            changes=SavedChange.all_of(presence, origin_unix_s),
+            habits=SavedHabits.of(presence.around),
+            machines=SavedMachines.of(pipeline) if pipeline.classifier.machines.lasting else None,
+        )
 
     def restore(self, pipeline: Pipeline, origin_unix_s: float) -> None:
-        pipeline.tracker.next_id = self.next_id
+        presence = pipeline.presence
+        presence.roster.next_id = self.next_id
         if self.machines:
             self.machines.restore(pipeline)
-        for saved in self.people:
-            person = Person(
-                saved.id, saved.position_m, min(0.0, saved.walked_unix_s - origin_unix_s)
-            )
-            pipeline.tracker.restore(person)
-            pipeline.zones.restore(person, saved.zones)
-        pipeline.advance(0.0)
+        if self.habits:
+            self.habits.restore(presence.around)
+        hypotheses = [SavedRival(log_odds=0, people=self.people), *self.rivals]
+        presence.restore(belief_of(hypotheses, presence, origin_unix_s))
+        for change in self.changes:
+            change.restore(presence, origin_unix_s)
+        last_unix_s = max((each.walked_unix_s for each in self.people), default=origin_unix_s)
+        presence.listen(max(origin_unix_s - (self.saved_unix_s or last_unix_s), 0), None)

@@ -1,13 +1,17 @@
-"""Notices when someone's run of steps is over, and hands it on once."""
+"""Hands on each person's run of steps, once."""
 
 from collections import deque
-from collections.abc import Container
+from collections.abc import Container, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
 from footfall.track.measurement import Measurement, heels_among
-from footfall.track.walker import MOST_STEPS, Walker
+from footfall.track.tracklet import Tracklet
+from footfall.track.walker import MOST_STEPS
 
+# A long walk is handed on in parts: at so many steps, less so many that may yet change hands.
+FOR_GAIT = MOST_STEPS - 20, 10  # before its start is forgotten
+FOR_LEARNING = 12, 4  # so that someone who walks about to teach the map sees it grow
 _REMEMBERED_STEPS = 4 * MOST_STEPS
 
 
@@ -22,43 +26,34 @@ class Bout(NamedTuple):
 
 class Bouts:
     def __init__(self, longest: int, unsettled: int) -> None:
-        """A walk of `longest` steps is handed on in parts, less its `unsettled` latest."""
         self._longest, self._unsettled = longest, unsettled
-        self._under_way: dict[int, tuple[int, Walker]] = {}  # by key: the track, and as last seen
         self._told_t: deque[float] = deque(maxlen=_REMEMBERED_STEPS)
         self._told_until_t: dict[int, float] = {}  # by key, for a walk that goes on
         self._ended: list[Bout] = []
 
-    def follow(self, counted: dict[int, Walker], ids: dict[int, int], left: Container[int]) -> None:
-        """One that is no longer counted, and has not left, was a wrong guess."""
-        before = self._under_way
-        self._under_way = {key: (ids[key], w) for key, w in counted.items() if w.steps}
-        for key in [key for key in before if key not in self._under_way]:
-            if key in counted or key in left:
-                self._end(*before[key], before)
-            self._told_until_t.pop(key, None)
-        for key, (track, walker) in self._under_way.items():
-            steps, told_t = walker.steps, self._told_until_t.get(key, -inf)
-            if len(steps) >= self._longest and steps[-self._longest].t > told_t:
-                settled = steps[: len(steps) - self._unsettled]
-                self._end(track, walker._replace(steps=settled), self._under_way)
-                self._told_until_t[key] = settled[-1].t
-
-    def finish(self) -> None:
-        """The input has ended, and so have the walks."""
-        for track, walker in self._under_way.values():
-            self._end(track, walker, self._under_way)
-        self._under_way = {}
+    def follow(
+        self, ended: Sequence[Tracklet], under_way: Sequence[Tracklet], tracks: Mapping[int, int]
+    ) -> None:
+        """`tracks` has the person's id by the key of each tracklet that is somebody's."""
+        walks = [each for each in (*ended, *under_way) if each.key in tracks and each.walked_t]
+        told_until_t, self._told_until_t = self._told_until_t, {}
+        for walk in walks:
+            steps, until_t = walk.steps, told_until_t.get(walk.key, -inf)
+            if walk not in ended:
+                is_long = len(steps) >= self._longest and steps[-self._longest].t > until_t
+                steps = steps[: -self._unsettled] if is_long else ()
+                self._told_until_t[walk.key] = steps[-1].t if steps else until_t
+            if steps:
+                others_t = [step.t for other in walks if other is not walk for step in other.steps]
+                self._end(tracks[walk.key], steps, others_t)
 
     def take(self, thumps_t: Container[float]) -> list[Bout]:
         """Those that have ended, less the steps that have since proved to be thumps."""
         ended, self._ended = self._ended, []
         return [b._replace(heels=[h for h in b.heels if h.t not in thumps_t]) for b in ended]
 
-    def _end(self, track: int, walker: Walker, walking: dict[int, tuple[int, Walker]]) -> None:
+    def _end(self, track: int, steps: Sequence[Measurement], others_t: list[float]) -> None:
         told_t = set(self._told_t)
-        own = [step for step in walker.steps if step.t not in told_t]
-        others_t = (step.t for other, w in walking.values() if other != track for step in w.steps)
-        if walker.is_walking:
-            self._ended.append(Bout(track, heels_among(own), [*told_t, *others_t]))
+        own = [step for step in steps if step.t not in told_t]
+        self._ended.append(Bout(track, heels_among(own), [*told_t, *others_t]))
         self._told_t += (step.t for step in own)

@@ -4,9 +4,9 @@ from dataclasses import FrozenInstanceError
 
 import pytest
 
+from footfall.presence.person import WALKING, Person
 from footfall.presence.zones import Zones
 from footfall.site.loading import load_site
-from footfall.track.person import WALKING, Person
 from footfall_tools.sim.flat import flat_site
 
 BED = '[[zones]]\nname = "bed"\nhold_s = 36000\noutline_m = [[7, 0], [9, 0], [9, 2], [7, 2]]\n'

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from footfall.presence.person import Person
 from footfall.track.makers.classifier import Sound
 from footfall.track.makers.maker import Maker
 from footfall.track.motion import Motion
-from footfall.track.person import Person
 from footfall.track.rhythm import Rhythm
 from footfall.track.tracker import Tracker
 from footfall_tools.sim.walks import Footfall, along, wander

@@ -1,6 +1,6 @@
-"""Someone who is counted."""
+"""Someone who is counted on the sensed floor."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from footfall.arrays import Point
 from footfall.messages import Track
@@ -8,14 +8,16 @@ from footfall.messages import Track
 WALKING, STILL, LEFT, LOST = "walking", "still", "left", "lost"
 
 
-@dataclass(frozen=True, slots=True)
-class Person:
+class Person(NamedTuple):
     id: int
     position_m: Point
     walked_t: float
-    state: str = STILL
-    speed_m_s: float = 0.0
-    cadence_hz: float = 0.0
+    state: str
+    speed_m_s: float
+    cadence_hz: float
+    zones: frozenset[str]
+    hold_s: float
+    """For how long after `walked_t` they are counted, if nothing more is heard."""
 
     def report(self, t: float) -> Track:
         is_walking = self.state == WALKING

@@ -1,0 +1,171 @@
+"""Goes on from each hypothesis in every likely way, once there is a new tracklet."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from heapq import nlargest
+from math import inf, log
+from operator import itemgetter
+from typing import NamedTuple
+
+from footfall.presence.accounts import Accounts, Origin, Passage
+from footfall.presence.belief import (
+    LEAST_LOG_ODDS,
+    MOST_HYPOTHESES,
+    Account,
+    Belief,
+    Hypothesis,
+    moved,
+)
+from footfall.presence.doors import Doorway
+from footfall.presence.occupant import Occupant
+from footfall_drivers.limits import MAX_PEOPLE
+
+_MADE_PER_KEPT = 2.5  # as many prove to be alike
+_WALK_ODDS = 1.0  # against its being nobody's; only such a walk can hide another
+_ONE_SPOT_M = 1.2
+_ALL_TOGETHER = 0.3  # that everyone went out, over the chance of the least likely of them
+
+_Party = tuple[Occupant | None, ...]
+"""Those who went along unheard. None is a newcomer."""
+
+
+def explained(belief: Belief, accounts: Accounts, most: int = MOST_HYPOTHESES) -> list[Hypothesis]:
+    options = _Options(accounts)
+    for hypothesis in belief:
+        options.add(hypothesis)
+    likeliest = nlargest(int(_MADE_PER_KEPT * most), options.found, key=itemgetter(0))
+    return [make(log_density) for _, log_density, make in likeliest]
+
+
+class _Fit(NamedTuple):
+    """How the tracklet suits one occupant, in whichever hypothesis."""
+
+    log_silence: float
+    sound: float
+    walk: Origin
+    goes_along: float
+
+
+class _Options:
+    """Hypotheses are made only of those that prove likely enough."""
+
+    def __init__(self, accounts: Accounts) -> None:
+        self.found: list[tuple[float, float, Callable[[float], Hypothesis]]] = []
+        self._accounts, self._t, self._least = accounts, accounts.start_t, -inf
+        self._may_hide = accounts.reading.is_over and accounts.reading.stray_odds < _WALK_ODDS
+        # By the occupants' identity, so that hypotheses go on sharing them.
+        self._fits: dict[int, _Fit] = {}
+        self._become: dict[tuple[int, object], Occupant | None] = {}
+
+    def add(self, parent: Hypothesis) -> None:
+        accounts, occupants, count = self._accounts, parent.occupants, len(parent.occupants)
+        now = parent.log_odds + sum([self._fit(each).log_silence for each in occupants])
+        self._offer(now, accounts.stray(parent.passage), partial(moved, parent, changes=(), t=0))
+        self._add_walks(now, parent, [], accounts.walk_of_newcomer(count, parent.passage))
+        # How many are at one spot does not show in how often it is heard from, so they are as one.
+        for maker in occupants:
+            spot = [maker, *(each for each in occupants if _are_together(maker, each))]
+            shared = now + self._log_spared(spot)
+            density, door = self._fit(maker).walk
+            density *= accounts.share(len(spot), count)
+            self._add_walks(shared, parent, spot, Origin(density, door))
+            if maker is max(spot, key=lambda each: (self._fit(each).sound, each.key)):
+                density = sum([self._fit(each).sound for each in spot]) / len(spot)
+                density *= accounts.doubt(len(spot), count)
+                self._offer(shared, density, partial(self._sounded, parent, spot))
+
+    def _fit(self, occupant: Occupant) -> _Fit:
+        if (fit := self._fits.get(id(occupant))) is None:
+            accounts = self._accounts
+            fit = self._fits[id(occupant)] = _Fit(
+                occupant.log_silence(self._t),
+                accounts.sound_of(occupant),
+                accounts.walk_of(occupant),
+                accounts.goes_along(occupant) if self._may_hide else 0.0,
+            )
+        return fit
+
+    def _log_spared(self, spot: list[Occupant]) -> float:
+        """A sign of the first is a sign of all, so the others' silence since the last is none."""
+        if len(spot) < 2:
+            return 0.0
+        since_t = min(max([each.heard_t for each in spot]), self._t)
+        return sum([each.log_silence(since_t) - self._fit(each).log_silence for each in spot[1:]])
+
+    def _add_walks(
+        self, now: float, parent: Hypothesis, spot: list[Occupant], origin: Origin
+    ) -> None:
+        for ending in self._accounts.endings:
+            density = origin.density * ending.odds
+            walk = partial(self._walked, parent, spot, origin.door, ending.door)
+            if not self._offer(now, density, partial(walk, ())):
+                return
+            if self._may_hide:
+                for chance, party in self._parties(parent, spot, origin.door, ending.door):
+                    self._offer(now, density * chance, partial(walk, party))
+
+    def _parties(
+        self,
+        parent: Hypothesis,
+        spot: list[Occupant],
+        came_by: Doorway | None,
+        went_by: Doorway | None,
+    ) -> Iterator[tuple[float, _Party]]:
+        others = tuple(each for each in parent.occupants if not (spot and each is spot[0]))
+        chances = [self._fit(each).goes_along for each in others]
+        yield from ((chance, (each,)) for chance, each in zip(chances, others, strict=True))
+        if len(others) > 1 and went_by:
+            yield _ALL_TOGETHER * min(chances), others
+        if came_by and not spot:
+            yield self._accounts.brings_another(len(parent.occupants)), (None,)
+
+    def _offer(self, now: float, density: float, make: Callable[[float], Hypothesis]) -> bool:
+        if not density or (score := now + (log_density := log(density))) < self._least:
+            return False
+        self._least = max(self._least, score + LEAST_LOG_ODDS)
+        self.found.append((score, log_density, make))
+        return True
+
+    def _sounded(self, parent: Hypothesis, spot: list[Occupant], log_odds: float) -> Hypothesis:
+        changes = [(spot[0], self._after(spot[0], "sound", self._accounts.sounded))]
+        changes += [(each, self._after(each, "beside", self._accounts.beside)) for each in spot[1:]]
+        log_odds += self._log_spared(spot)
+        after = moved(parent, log_odds, changes, self._t, Account(spot[0], len(spot)))
+        return after._replace(left=parent.left)
+
+    def _walked(
+        self,
+        parent: Hypothesis,
+        spot: list[Occupant],
+        came_by: Doorway | None,
+        went_by: Doorway | None,
+        party: _Party,
+        log_odds: float,
+    ) -> Hypothesis:
+        accounts, maker = self._accounts, spot[0] if spot else None
+        changes = [(maker, self._after(maker, went_by, partial(accounts.walked, door=went_by)))]
+        went_along = partial(accounts.went_along, door=went_by)
+        changes += [(each, self._after(each, ("along", went_by), went_along)) for each in party]
+        stay = (each for each in spot[1:] if not any(each is other for other in party))
+        changes += [(each, self._after(each, "beside", accounts.beside)) for each in stay]
+        account = Account(maker, len(spot), True, came_by, went_by)
+        after = moved(parent, log_odds + self._log_spared(spot), changes, self._t, account)
+        if went_by and not went_by.is_inner:
+            left = after.left if maker else (*after.left, accounts.reading.tracklet.key)
+            passage = Passage(went_by, accounts.reading.last.t, True)
+            return after._replace(left=left[-MAX_PEOPLE:], passage=passage)
+        if came_by:
+            return after._replace(passage=Passage(came_by, accounts.reading.first.t, False))
+        return after
+
+    def _after(
+        self, before: Occupant | None, how: object, change: Callable[..., Occupant | None]
+    ) -> Occupant | None:
+        if (key := (id(before), how)) not in self._become:
+            self._become[key] = change(before)
+        return self._become[key]
+
+
+def _are_together(one: Occupant, other: Occupant) -> bool:
+    is_near = abs(one.place_m - other.place_m) < _ONE_SPOT_M
+    return is_near and one is not other and one.room == other.room

@@ -1,0 +1,52 @@
+"""What to tell of a belief: one hypothesis to count people by, and each zone's probability."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from footfall.presence.belief import Belief, Hypothesis, weights
+from footfall.presence.occupant import Occupant
+
+_STICKS = 2.0  # what is told changes only for something so much likelier, or the lights would flap
+_NEGLIGIBLE = 1e-3
+
+
+class Outlook(NamedTuple):
+    hypothesis: Hypothesis = Hypothesis()
+    counted: dict[int, Occupant] = {}  # noqa: RUF012
+    """By key, those of its occupants whose holds have not run out."""
+    probabilities: dict[str, float] = {}  # noqa: RUF012
+    """That each zone is occupied."""
+    until_t: float = 0.0
+    """When the next hold runs out."""
+
+    @property
+    def rooms(self) -> tuple[str, ...]:
+        return _rooms(list(self.counted.values()))
+
+
+def outlook(belief: Belief, t: float, before: Outlook) -> Outlook:
+    """Hypotheses with as many in each room speak together, and the likeliest of them is told."""
+    probabilities, shares = (
+        defaultdict[str, float](float),
+        defaultdict[tuple[str, ...], float](float),
+    )
+    likeliest: dict[tuple[str, ...], tuple[float, Hypothesis, list[Occupant]]] = {}
+    until_t = float("inf")
+    for weight, hypothesis in zip(weights(belief, t), belief, strict=True):
+        if weight < _NEGLIGIBLE:
+            continue
+        counted = [each for each in hypothesis.occupants if t <= each.held_until_t]
+        until_t = min([until_t, *(each.held_until_t for each in counted)])
+        for name in frozenset[str]().union(*(each.zones for each in counted)):
+            probabilities[name] += weight
+        shares[rooms := _rooms(counted)] += weight
+        if rooms not in likeliest or weight > likeliest[rooms][0]:
+            likeliest[rooms] = weight, hypothesis, counted
+    if before.rooms in shares:
+        shares[before.rooms] *= _STICKS
+    _, hypothesis, counted = likeliest[max(shares, key=shares.__getitem__)]
+    return Outlook(hypothesis, {each.key: each for each in counted}, dict(probabilities), until_t)
+
+
+def _rooms(occupants: list[Occupant]) -> tuple[str, ...]:
+    return tuple(sorted(each.room or "" for each in occupants))

@@ -1,0 +1,262 @@
+"""Who is where: tracklets, silence and other witnesses in; people's tracks and zones out."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+from math import inf
+
+from footfall.messages import Track, Zone
+from footfall.presence import witnesses
+from footfall.presence.accounts import Accounts, settled
+from footfall.presence.belief import MOST_HYPOTHESES, Belief, Hypothesis, ranked, weights
+from footfall.presence.contacts import Contact
+from footfall.presence.lessons import learn_habits
+from footfall.presence.occupancy import Occupancy, Reason
+from footfall.presence.occupant import Occupant
+from footfall.presence.options import explained
+from footfall.presence.outlook import Outlook, outlook
+from footfall.presence.person import STILL, WALKING, Person
+from footfall.presence.reading import read
+from footfall.presence.roster import Roster
+from footfall.presence.surroundings import Surroundings
+from footfall.site.settings import Site
+from footfall.track.tracklet import Tracklet
+from footfall_drivers.errors import UsageError
+
+_LIVE_HYPOTHESES = 6  # a walk under way is weighed again at each step, so against fewer
+_RECHECKED, _RECHECKED_S = 0.3, (1.0, 30.0)  # silence tells slowly: after this share of it
+_FORGOTTEN_S = 86_400.0  # after a hold has run out; until then, a walk may start from there
+_LONG_DEAF_S = 30.0  # in less, nobody gets far
+_MAYBE_THEIRS = 1e-4
+_FIRST_SPARE_KEY = 1 << 40  # for those who were never heard; no tracklet's is so large
+
+Changes = list[Track | Zone]
+
+
+class Presence:
+    def __init__(self, site: Site) -> None:
+        self.around, self.roster, self.occupancy = Surroundings(site), Roster(site), Occupancy()
+        self.belief: Belief = [Hypothesis()]
+        """From all that is over."""
+        self._live, self._outlook = self.belief, Outlook()  # and with the walks under way
+        self._under_way: Sequence[Tracklet] = ()
+        self.walkers: dict[int, int] = {}
+        """The id of whoever walks each tracklet that is under way, or has just ended."""
+        self.t = self.news_t = self._due_t = self._deaf_s = 0.0
+        self._spare_key, self._motion = _FIRST_SPARE_KEY, set[str]()
+
+    @property
+    def people(self) -> list[Person]:
+        return list(self.roster.people.values())
+
+    def configure(self, site: Site) -> None:
+        """The people stay where they are, in whichever zones are now there."""
+        self.around.configure(site)
+        self.roster.configure(site)
+        self._adopt(self._each(self.resettled), self.t)
+
+    def resettled(self, occupant: Occupant) -> Occupant | None:
+        """None if their room has gone."""
+        zones, (key, place_m, variance_m2, names, room, is_sensed) = self.around.zones, occupant[:6]
+        if not (is_sensed or room in zones.unsensed):
+            return None
+        names = zones.along([place_m], names) if is_sensed else zones.beyond(str(room))
+        fresh = settled(key, place_m, variance_m2, names, 0.0, self.around)
+        return occupant._replace(zones=names, room=fresh.room, hold=fresh.hold)
+
+    def follow(self, t: float, ended: Sequence[Tracklet], under_way: Sequence[Tracklet]) -> Changes:
+        """What those tracklets change, and the silence until then."""
+        self.t = t
+        is_news = bool(ended) or list(under_way) != list(self._under_way)
+        if not is_news and t < self._due_t:
+            return []
+        self.walkers = {}
+        for tracklet in ended:
+            self._settle(tracklet)
+        if is_news:
+            self._under_way, self.news_t = under_way, t
+            self._weigh_under_way()
+        changes = self._tell(t, Reason.CORRECTED if is_news else Reason.SILENCE, ended)
+        for key, occupant in self._outlook.counted.items():
+            if any(occupant.tracklet == each.key for each in under_way):
+                self.walkers[occupant.tracklet or 0] = self.roster.id_of(key)
+        return changes
+
+    def likeliest_maker(self, key: int) -> int:
+        """The id for a step of that tracklet, though it may prove to be nobody's."""
+        began_t = next((each.first[0].t for each in self._under_way if each.key == key), self.t)
+        others = {each.key for each in self._under_way if each.steps[-1].t > began_t} - {key}
+        free = {each.key for each in self._outlook.counted.values() if each.tracklet not in others}
+        for weight, hypothesis in self.hypotheses:
+            for occupant in hypothesis.occupants if weight > _MAYBE_THEIRS else ():
+                if occupant.tracklet == key and occupant.key in free:
+                    return self.roster.id_of(occupant.key)
+        return self.walkers.get(key) or self.roster.id_of(key)
+
+    def repeat(self, t: float, told: Changes) -> Changes:
+        """The tracks of those who are still, and the zones, but for what was just told."""
+        ids = {each.id for each in told if isinstance(each, Track)}
+        names = {each.name for each in told if isinstance(each, Zone)}
+        tracks = (p.report(t) for p in self.people if p.state == STILL and p.id not in ids)
+        zones = (replace(z, t=t) for z in self.occupancy.zones.values() if z.name not in names)
+        return [*tracks, *zones]
+
+    def listen(self, seconds: float, deaf: Collection[str | None] | None) -> None:
+        """So long has passed, with those rooms deaf, or with None all. That is no silence."""
+
+        def deafened(each: Occupant) -> Occupant:
+            is_deaf = deaf is None or each.room in deaf
+            return each._replace(deaf_s=each.deaf_s + seconds) if is_deaf else each
+
+        if deaf is not None:
+            self.around.habits.listen(seconds)
+            if deaf != self.around.deaf:
+                self.around.deaf, self._due_t = deaf, -inf
+        if deaf is None or deaf:
+            self._deaf_s += seconds
+            self.belief = self._each(deafened)
+            self._weigh_under_way()
+        elif deaf_s := self._deaf_s:
+            self._deaf_s = 0.0
+            if deaf_s > _LONG_DEAF_S:
+                self.around.unwatched_t = self.t
+                self._adopt(witnesses.after_deafness(self.belief, deaf_s, self.t), self.t)
+
+    def start_afresh(self, t: float) -> Changes:
+        self.around.start_afresh(t)
+        self.t = t
+        self._adopt([Hypothesis()], t)
+        return self._tell(t, Reason.CORRECTED)
+
+    def age(self, seconds: float) -> None:
+        """For time that passes while `t` does not, before the first sample."""
+
+        def aged(each: Occupant) -> Occupant:
+            stopped_t, walked_t, heard_t = each.stopped_t, each.walked_t, each.heard_t
+            return each._replace(
+                stopped_t=stopped_t - seconds,
+                walked_t=walked_t - seconds,
+                heard_t=heard_t - seconds,
+            )
+
+        self.belief, self._due_t = self._each(aged), -inf
+        self.listen(seconds, None)
+
+    def restore(self, belief: Belief) -> Changes:
+        self._adopt(belief, self.t)
+        return self._tell(self.t, Reason.RESTORED)
+
+    def check_area(self, zone: str | None) -> None:
+        self._check(zone, self.around.zones.names, "area")
+
+    def check_switch(self, zone: str) -> None:
+        doors = dict.fromkeys(
+            door.name for door in (*self.around.doors.exits, *self.around.doors.inner)
+        )
+        self._check(zone, [*doors, *self.around.zones.names], "door or area")
+
+    def clear(self, t: float, zone: str | None, track: int | None = None) -> tuple[int, Changes]:
+        """Nobody is in that zone, or in any. With a `track`, only that person is not.
+
+        Returns how many were counted there, too.
+        """
+        keys = {key for key, person in self.roster.people.items() if person.id == track}
+
+        def is_wrong(each: Occupant) -> bool:
+            return (zone is None or zone in each.zones) and (track is None or each.key in keys)
+
+        cleared = [each for each in self._outlook.counted.values() if is_wrong(each)]
+        self._adopt(witnesses.without(self.belief, is_wrong, t), t)
+        return len(cleared), self._tell(t, Reason.CLEARED)
+
+    def someone_is_in(self, t: float, zone: str | None) -> Changes:
+        self.check_area(zone)
+        zone, key = zone or self.around.zones.whole, self.new_key()
+        self._adopt(witnesses.with_someone(self.belief, zone, key, t, self.around, is_sure=True), t)
+        return self._tell(t, Reason.TOLD)
+
+    def sense(self, t: float, zone: str, *, is_active: bool, is_news: bool = True) -> Changes:
+        """A door is open or shut, or an area has motion or none. Only a change is evidence."""
+        around, doors = self.around, [*self.around.doors.exits, *self.around.doors.inner]
+        self.check_switch(zone)
+        if door := next((each for each in doors if each.name == zone), None):
+            contact = around.contacts.setdefault(zone, Contact())
+            if not is_news or bool(contact.is_open) == is_active:
+                contact.is_open = is_active
+                return []
+            contact.change(t, is_open=is_active)
+            if is_active and not door.is_inner:
+                self._adopt(witnesses.with_opening(self.belief, door, self.new_key(), t, around), t)
+            return self._tell(t, Reason.CONTACT)
+        has_begun = is_active and is_news and zone not in self._motion
+        self._motion = self._motion | {zone} if is_active else self._motion - {zone}
+        if not has_begun:
+            return []
+        key = self.new_key()
+        self._adopt(witnesses.with_someone(self.belief, zone, key, t, around, is_sure=False), t)
+        return self._tell(t, Reason.MOTION)
+
+    def _settle(self, tracklet: Tracklet) -> None:
+        if (reading := read(tracklet, self.around, is_over=True)) is None:
+            return
+        accounts, t = Accounts(reading, self.around), tracklet.steps[-1].t
+        options = explained(self.belief, accounts)
+        account = learn_habits(self.around, reading, options, weights(options, t))
+        self.around.note(tracklet, is_walk=account.is_walk)
+        if account.is_walk:
+            key = account.maker.key if account.maker else tracklet.key
+            self.walkers[tracklet.key] = self.roster.id_of(key)
+        self.belief = ranked(options, t)
+        if any(t - o.held_until_t > _FORGOTTEN_S for o in self.belief[0].occupants):
+            stale = witnesses.without(self.belief, lambda o: t - o.held_until_t > _FORGOTTEN_S, t)
+            self.belief = ranked(stale, t)
+
+    def _weigh_under_way(self) -> None:
+        self._live = self.belief
+        for tracklet in self._under_way:
+            if reading := read(tracklet, self.around, is_over=False):
+                t, most = tracklet.steps[-1].t, _LIVE_HYPOTHESES
+                likeliest = ranked(self._live, t, most) if len(self._live) > most else self._live
+                options = explained(likeliest, Accounts(reading, self.around), most)
+                self._live = ranked(options, t, most)
+
+    def _adopt(self, hypotheses: Iterable[Hypothesis], t: float) -> None:
+        self.belief, self.news_t, self._due_t = ranked(hypotheses, t, MOST_HYPOTHESES), t, -inf
+        self._weigh_under_way()
+
+    def _each(self, change: Callable[[Occupant], Occupant | None]) -> Belief:
+        shared = {id(each): each for h in self.belief for each in h.occupants}
+        after = {key: change(each) for key, each in shared.items()}
+        return [
+            h._replace(occupants=tuple(filter(None, (after[id(each)] for each in h.occupants))))
+            for h in self.belief
+        ]
+
+    @property
+    def hypotheses(self) -> list[tuple[float, Hypothesis]]:
+        """With their probabilities as of now, and the one that is told first."""
+        weighed = zip(weights(self._live, self.t), self._live, strict=True)
+        return sorted(weighed, key=lambda e: (e[1] is not self._outlook.hypothesis, -e[0]))
+
+    def _tell(self, t: float, cause: Reason, ended: Sequence[Tracklet] = ()) -> Changes:
+        self._outlook = view = outlook(self._live, t, self._outlook)
+        least_s, most_s = _RECHECKED_S
+        wait_s = min(max(_RECHECKED * (t - self.news_t), least_s), most_s)
+        self._due_t = min(t + wait_s, view.until_t)
+        under_way: dict[int | None, Tracklet] = {each.key: each for each in self._under_way}
+        sensed = {key: each for key, each in view.counted.items() if each.is_sensed}
+        tracks = self.roster.update(sensed, view.hypothesis.left, under_way, t)
+        walks = {*under_way, *(each.key for each in ended)}
+        walking = {key for key, person in self.roster.people.items() if person.state == WALKING}
+        around = self.around
+        zones = self.occupancy.update(around.zones, view, t, cause, walks, walking, around.deaf)
+        return [*tracks, *zones]
+
+    def new_key(self) -> int:
+        self._spare_key += 1
+        return self._spare_key
+
+    @staticmethod
+    def _check(zone: str | None, names: list[str], kind: str) -> None:
+        if zone is not None and zone not in names:
+            known = ", ".join(map(repr, names))
+            raise UsageError(f"No {kind} is named {zone!r}. The site has {known}.")
