@@ -11,6 +11,7 @@ from footfall.site.settings import Site
 
 _BEYOND_M = 1.6  # how far past a door zone someone is still on their way out
 _DOORWAY_M, _DOORWAY_ERRORS = 0.9, 3.0  # about the swing of a door, and what is placed amiss
+_AIM_M = 0.5  # beyond the threshold
 _SEARCHED_M = 0.8  # past a door zone, for the wall that it stands for
 
 
@@ -33,6 +34,11 @@ class Doorway:
         turned_m = (place_m - self.threshold_m) / self.outward
         along_m = max(-turned_m.real, turned_m.real - _BEYOND_M, 0)
         return hypot(along_m, max(abs(turned_m.imag) - self.half_width_m, 0))
+
+    def way_m(self, place_m: complex) -> complex:
+        """From there through the opening, or straight on from beyond it."""
+        is_beyond = ((place_m - self.threshold_m) / self.outward).real > 0
+        return self.outward if is_beyond else self.threshold_m + _AIM_M * self.outward - place_m
 
 
 class Doors:

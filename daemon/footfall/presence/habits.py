@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 from itertools import product
-from math import exp, floor
+from math import exp, floor, inf
 from typing import NamedTuple
 
 Place = complex | str
@@ -27,11 +27,12 @@ _STAY_S, _STAY_POWER = 30.0, 0.4  # one stay in seven is silent for an hour
 _DOORWAY_POWER = 3.0  # more, as nobody lingers there
 _SHAPE = 4.0  # of the learnt waits, a Lomax distribution: a steady rate that is roughly known
 _GUESSED_SIGNS, _MOST_LEARNT = 3.0, 0.98  # even at a worktop, someone may stand stock-still
-_STOPS, _GUESSED_STEPS = 0.1, 5.0  # the share of steps that end a walk
+STOPS, _GUESSED_STEPS = 0.1, 5.0  # the share of steps that end a walk
 _IN_DOORWAY, _LEAST_STOPPING, _MOST_STOPPING = 0.1, 0.25, 3.0  # times that
 _STRAYS_PER_S_M2, _GUESSED_S = 2e-5, 6 * 3600.0  # eighty a day in a small flat
 _ENTRY_EVERY_S = 3600.0
 _USUAL_WALKS = 8.0  # over which the weight of the household's tread is followed
+_MOST_LIGHTER_DB = 15.0  # than any of its walks; or a neighbour's, heard first, would set it
 
 
 @dataclass(slots=True)
@@ -91,7 +92,7 @@ class Habits:
     def stopping(self, place_m: complex, in_doorway: float) -> float:
         """How much likelier a walk is to end there than anywhere."""
         counts, guess = self._at(place_m), _IN_DOORWAY**in_doorway
-        times = (counts.departures / _STOPS + guess * _GUESSED_STEPS) / (
+        times = (counts.departures / STOPS + guess * _GUESSED_STEPS) / (
             counts.steps + _GUESSED_STEPS
         )
         return min(max(times, guess * _LEAST_STOPPING), _MOST_STOPPING)
@@ -127,7 +128,8 @@ class Habits:
             for counts, share in self._around(place_m):
                 counts.steps += share
         if weight_db is not None:
-            usual_db = weight_db if self.tread_db is None else self.tread_db
+            usual_db = max(self.tread_db or -inf, weight_db - _MOST_LIGHTER_DB)
+            usual_db = weight_db if self.tread_db is None else usual_db
             self.tread_db = usual_db + (weight_db - usual_db) / _USUAL_WALKS
 
     def note_stray(self, place_m: complex, probability: float) -> None:

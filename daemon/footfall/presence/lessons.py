@@ -40,7 +40,7 @@ def _learn(around: Surroundings, reading: Reading, account: Account) -> None:
         habits.note_sign(maker.place, silent_s * account.company, has_set_off=account.is_walk)
     elif account.came_by:
         habits.note_entry(account.came_by.name)
-    if account.is_walk and reading.lone_odds < _CLEAR_WALK_ODDS:
+    if account.is_walk and reading.shape.lone_odds < _CLEAR_WALK_ODDS:
         habits.note_walk((step.place_m for step in tracklet.steps), tracklet.weight_db)
     for door, step in ((account.came_by, reading.first), (account.went_by, reading.last)):
         if door and (contact := around.contacts.get(door.name)):

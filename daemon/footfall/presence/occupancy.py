@@ -100,7 +100,7 @@ class Occupancy:
         )
         if has_risen:
             walkers = [now[key] for key in now.keys() - was.keys() if now[key].tracklet in walks]
-            if any(each.door and each.key not in self._outlook.counted for each in walkers):
+            if any(each.has_entered and each.key not in self._outlook.counted for each in walkers):
                 return Reason.ENTERED
             if any(each.walked_t > t - _LATELY_S for each in walkers):
                 return Reason.WALKED_IN

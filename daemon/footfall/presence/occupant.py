@@ -38,8 +38,8 @@ class Occupant(NamedTuple):
     """For how much of the time since then nothing could have been heard."""
     tracklet: int | None = None
     """The key of the last that was theirs."""
-    door: str | None = None
-    """The one by which that walk brought them into the home, if it did."""
+    has_entered: bool = False
+    """That was the walk which brought them into the home by a door."""
 
     @property
     def place(self) -> Place:
@@ -71,9 +71,14 @@ class Occupant(NamedTuple):
 
     def after_hidden_steps(self, place_m: complex, variance_m2: float, hidden_s: float) -> float:
         """The same, had they walked on for so long unheard."""
-        gone_m = _HIDDEN_M_S * min(max(hidden_s, 0), _LONGEST_HIDDEN_S)
-        return disc(place_m - self.place_m, gone_m**2 + _REACH_M**2 + variance_m2)
+        return hidden_density(place_m - self.place_m, variance_m2, hidden_s)
 
     def has_just_stopped(self, t: float) -> float:
         """From 1 to 0, as it becomes clear that their steps did not only go unheard."""
         return exp(min(self.stopped_t - t, 0) / _UNHEARD_S)
+
+
+def hidden_density(offset_m: complex, variance_m2: float, hidden_s: float) -> float:
+    """Per square metre, of a walker's being next heard so far on."""
+    gone_m = _HIDDEN_M_S * min(max(hidden_s, 0), _LONGEST_HIDDEN_S)
+    return disc(offset_m, gone_m**2 + _REACH_M**2 + variance_m2)

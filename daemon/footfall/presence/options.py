@@ -8,6 +8,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from footfall.presence.accounts import Accounts, Origin, Passage
+from footfall.presence.arrivals import Arrivals
 from footfall.presence.belief import (
     LEAST_LOG_ODDS,
     MOST_HYPOTHESES,
@@ -52,7 +53,8 @@ class _Options:
     def __init__(self, accounts: Accounts) -> None:
         self.found: list[tuple[float, float, Callable[[float], Hypothesis]]] = []
         self._accounts, self._t, self._least = accounts, accounts.start_t, -inf
-        self._may_hide = accounts.reading.is_over and accounts.reading.stray_odds < _WALK_ODDS
+        self._arrivals = Arrivals(accounts.reading, accounts.around)
+        self._may_hide = accounts.reading.is_over and accounts.reading.shape.stray_odds < _WALK_ODDS
         # By the occupants' identity, so that hypotheses go on sharing them.
         self._fits: dict[int, _Fit] = {}
         self._become: dict[tuple[int, object], Occupant | None] = {}
@@ -67,11 +69,11 @@ class _Options:
             spot = [maker, *(each for each in occupants if _are_together(maker, each))]
             shared = now + self._log_spared(spot)
             density, door = self._fit(maker).walk
-            density *= accounts.share(len(spot), count)
+            density *= accounts.walk_share(len(spot), count)
             self._add_walks(shared, parent, spot, Origin(density, door))
             if maker is max(spot, key=lambda each: (self._fit(each).sound, each.key)):
-                density = sum([self._fit(each).sound for each in spot]) / len(spot)
-                density *= accounts.doubt(len(spot), count)
+                density = sum([self._fit(each).sound for each in spot])
+                density *= accounts.sound_share(len(spot), count)
                 self._offer(shared, density, partial(self._sounded, parent, spot))
 
     def _fit(self, occupant: Occupant) -> _Fit:
@@ -127,8 +129,10 @@ class _Options:
         return True
 
     def _sounded(self, parent: Hypothesis, spot: list[Occupant], log_odds: float) -> Hypothesis:
-        changes = [(spot[0], self._after(spot[0], "sound", self._accounts.sounded))]
-        changes += [(each, self._after(each, "beside", self._accounts.beside)) for each in spot[1:]]
+        changes = [(spot[0], self._after(spot[0], "sound", self._arrivals.sounded))]
+        changes += [
+            (each, self._after(each, "by sound", self._arrivals.beside_sound)) for each in spot[1:]
+        ]
         log_odds += self._log_spared(spot)
         after = moved(parent, log_odds, changes, self._t, Account(spot[0], len(spot)))
         return after._replace(left=parent.left)
@@ -143,11 +147,13 @@ class _Options:
         log_odds: float,
     ) -> Hypothesis:
         accounts, maker = self._accounts, spot[0] if spot else None
-        changes = [(maker, self._after(maker, went_by, partial(accounts.walked, door=went_by)))]
-        went_along = partial(accounts.went_along, door=went_by)
+        arrivals = self._arrivals
+        walked = arrivals.entered if came_by and not maker else arrivals.walked
+        changes = [(maker, self._after(maker, (came_by, went_by), partial(walked, door=went_by)))]
+        went_along = partial(arrivals.went_along, door=went_by)
         changes += [(each, self._after(each, ("along", went_by), went_along)) for each in party]
         stay = (each for each in spot[1:] if not any(each is other for other in party))
-        changes += [(each, self._after(each, "beside", accounts.beside)) for each in stay]
+        changes += [(each, self._after(each, "by walk", arrivals.beside_walk)) for each in stay]
         account = Account(maker, len(spot), True, came_by, went_by)
         after = moved(parent, log_odds + self._log_spared(spot), changes, self._t, account)
         if went_by and not went_by.is_inner:

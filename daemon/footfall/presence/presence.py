@@ -6,7 +6,8 @@ from math import inf
 
 from footfall.messages import Track, Zone
 from footfall.presence import witnesses
-from footfall.presence.accounts import Accounts, settled
+from footfall.presence.accounts import Accounts
+from footfall.presence.arrivals import settled
 from footfall.presence.belief import MOST_HYPOTHESES, Belief, Hypothesis, ranked, weights
 from footfall.presence.contacts import Contact
 from footfall.presence.lessons import learn_habits

@@ -47,7 +47,8 @@ class Surroundings:
         self.configure(site)
 
     def configure(self, site: Site) -> None:
-        self.zones, self.doors, self.area_m2 = Zones(site), Doors(site), site.room.polygon.area
+        self.zones, self.doors = Zones(site), Doors(site)
+        self.area_m2 = float(site.room.polygon.area)
         self.residents, self.ignores_pets = site.people.residents, site.people.ignore_pets
         doors = {zone.name for zone in site.zones_of("door")}
         self.contacts = {name: each for name, each in self.contacts.items() if name in doors}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from math import exp, log
 
-from footfall.presence.accounts import settled
+from footfall.presence.arrivals import settled
 from footfall.presence.belief import Belief, Hypothesis, moved
 from footfall.presence.doors import Doorway
 from footfall.presence.occupant import Occupant

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from footfall.presence.accounts import settled
+from footfall.presence.arrivals import settled
 from footfall.presence.belief import Belief, Hypothesis
 from footfall.presence.occupancy import Reason
 from footfall.presence.occupant import Occupant

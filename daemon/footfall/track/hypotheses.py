@@ -132,7 +132,7 @@ def _after_silence(hypothesis: Hypothesis, t: float) -> Hypothesis:
     quiet = tuple(source for source in clutter if t - source.steps[-1].t > _STOPPED_S)
     if not (stopped or quiet):
         return hypothesis
-    over = {run.key for run in (*stopped, *quiet)}
+    over = {walker.key for walker in stopped} | {source.key for source in quiet}
     return Hypothesis(
         log_odds + len(stopped) * log(_STOPS),
         tuple(walker for walker in walkers if walker.key not in over),
@@ -143,5 +143,5 @@ def _after_silence(hypothesis: Hypothesis, t: float) -> Hypothesis:
 
 
 def _carries_on(hypothesis: Hypothesis, settled: set[int]) -> bool:
-    runs = *hypothesis.walkers, *hypothesis.clutter
+    runs: tuple[Walker | Clutter, ...] = *hypothesis.walkers, *hypothesis.clutter
     return any(step.number in settled for run in runs for step in run.steps)
