@@ -18,6 +18,7 @@ from footfall.track.motion import disc
 _AT_DOOR_M = 0.8
 _PASSING_STEPS = 2  # fewer at a wall are as often from a sofa that stands there
 _PER_THUMP = 0.3  # a door shuts once, and what goes on and on is a machine
+_UNFOLLOWED = 0.3  # someone who is only known by sounds must not grow sure by more of them
 _SHUTS, _SHUTS_S, _LATEST_SHUT_S = 0.6, 3.0, 15.0  # that a door is heard to, and how soon
 
 # Where a walk may come from, other than from someone at its start.
@@ -27,10 +28,11 @@ _UNWATCHED, _UNWATCHED_S = 1.5e-6, 600.0  # someone who was there before anythin
 _GOES_ON_PER_S = 0.1  # someone whose steps have just ceased
 _TOGETHER_PER_S = 0.04  # someone who sets off, or comes in, while another walks and hides them
 _FOLLOWS, _FOLLOWS_S = 0.3, 3.0  # or a little after
-_OVERLAP_S = 0.4  # one walk may be heard as two that overlap a little
+_OVERLAP_S = 0.25  # one walk may be heard as two that overlap a little
 _RETURNS, _RETURNS_S = 0.2, 30.0  # many who go out are soon back
 _IN_A_GROUP, _GROUP_S = 0.2, 10.0  # and many who come in are followed
-_GUEST, _GUEST_AT_SPOT = 0.1, 0.9  # times those and each sound, when all of the residents are in
+_GUEST = 0.1  # times those, when all of the residents are in
+_GUEST_STAYS = 0.85  # and at each sign, until a guest is heard apart from them
 _INTO_ROOM_M = 1.2  # steps in a deaf room are placed nearer than that to its wall
 
 _STILL_GOING = 0.006  # a walk under way must be well past a door to have left
@@ -93,6 +95,7 @@ class Accounts:
         else:
             nearness = disc(self._start_m - occupant.place_m, _AT_DOOR_M**2)
         rate *= (1 - occupant.wait.walks) * _PER_THUMP ** max(count - MOST_IN_A_FIDGET, 0)
+        rate *= 1 if occupant.was_followed else _UNFOLLOWED
         return rate * nearness * reading.shape.fidget_odds
 
     def walk_of(self, occupant: Occupant) -> Origin:
@@ -155,12 +158,14 @@ class Accounts:
 
     def walk_share(self, company: int, present: int) -> float:
         """Each one's, of the walks from a spot. Known residents get the benefit of the doubt."""
-        return 1 / (sqrt(company) if self._is_short(present - 1) else company)
+        if self._is_short(present - 1):
+            return 1 / sqrt(company)
+        return (_GUEST_STAYS if self.around.residents else 1) / company
 
     def sound_share(self, company: int, present: int) -> float:
         """The same for its sounds. A guest who is never heard apart from a resident is doubted."""
         has_guest = company > 1 and self._welcome(present - 1) < 1
-        return (_GUEST_AT_SPOT if has_guest else 1) / company
+        return (_GUEST_STAYS if has_guest else 1) / company
 
     def _from_their_place(self, occupant: Occupant, rate: float) -> float:
         reading, t, start_m = self.reading, self.start_t, self._start_m

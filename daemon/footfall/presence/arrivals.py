@@ -9,6 +9,7 @@ from footfall.presence.surroundings import Surroundings
 _INTO_ROOM_M, _ANYWHERE_M2 = 1.2, 0.5  # where someone is who went on unheard into the next room
 _LAST_STEPS = 6  # that decide their zones
 _CLEAR_WALK_ODDS = 1.0  # against a lone sound, which may fall in the middle of their real walk
+_SHIFT_M = 1.0  # of someone who potters, and is still where their walk ended
 
 
 class Arrivals:
@@ -46,8 +47,10 @@ class Arrivals:
         reading, is_elsewhere = self._reading, after.room != occupant.room
         has_gone_far = is_elsewhere or reading.tracklet.walked_t is not None
         is_clear = is_elsewhere or reading.shape.lone_odds < _CLEAR_WALK_ODDS
+        has_stayed = occupant.was_followed and abs(after.place_m - occupant.place_m) < _SHIFT_M
         return after._replace(
             key=occupant.key,
+            was_followed=after.was_followed or has_stayed,
             stopped_t=after.stopped_t if is_clear else occupant.stopped_t,
             walked_t=after.walked_t if has_gone_far else occupant.walked_t,
         )
@@ -74,7 +77,13 @@ class Arrivals:
         else:
             place_m, names = door.threshold_m, zones.beyond(str(door.leads_to))
         occupant = settled(tracklet.key, place_m, variance_m2, names, t, self._around)
-        return occupant._replace(walked_t=tracklet.walked_t or t, tracklet=tracklet.key)
+        shape, is_guessed = self._reading.shape, door is not None and door.is_inner
+        return occupant._replace(
+            walked_t=tracklet.walked_t or t,
+            tracklet=tracklet.key,
+            was_followed=shape.stray_odds < _CLEAR_WALK_ODDS * self._reading.ended_inside
+            and not is_guessed,
+        )
 
 
 def settled(

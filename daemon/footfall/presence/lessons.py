@@ -25,7 +25,7 @@ def learn_habits(
         weight
         for weight, (_, occupants, *_, account) in zip(weights, options, strict=True)
         if not account.is_walk
-        and all(abs(each.place_m - place_m) > _DESERTED_M for each in occupants)
+        and all(abs(o.place_m - place_m) > _DESERTED_M for o in occupants if o.was_followed)
     )
     around.habits.note_stray(place_m, sum(deserted))
     if shares[kind] > _SURE:
@@ -35,12 +35,14 @@ def learn_habits(
 
 def _learn(around: Surroundings, reading: Reading, account: Account) -> None:
     habits, tracklet = around.habits, reading.tracklet
+    is_clear_walk = account.is_walk and reading.shape.lone_odds < _CLEAR_WALK_ODDS
     if maker := account.maker:
         silent_s = maker.silent_s(tracklet.first[0].t)
-        habits.note_sign(maker.place, silent_s * account.company, has_set_off=account.is_walk)
+        if maker.was_followed or is_clear_walk:
+            habits.note_sign(maker.place, silent_s * account.company, has_set_off=account.is_walk)
     elif account.came_by:
         habits.note_entry(account.came_by.name)
-    if account.is_walk and reading.shape.lone_odds < _CLEAR_WALK_ODDS:
+    if is_clear_walk:
         habits.note_walk((step.place_m for step in tracklet.steps), tracklet.weight_db)
     for door, step in ((account.came_by, reading.first), (account.went_by, reading.last)):
         if door and (contact := around.contacts.get(door.name)):

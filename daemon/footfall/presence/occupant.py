@@ -38,6 +38,8 @@ class Occupant(NamedTuple):
     """For how much of the time since then nothing could have been heard."""
     tracklet: int | None = None
     """The key of the last that was theirs."""
+    was_followed: bool = True
+    """A clear walk took them to their place, and not only a sound that was heard there."""
     has_entered: bool = False
     """That was the walk which brought them into the home by a door."""
 

@@ -22,7 +22,7 @@ _QUICK_S, _RUNS = (0.41, 0.03), 0.1  # few walks have so quick a beat
 _PER_BEAT = 0.3  # a machine keeps time, but a fidget does not
 _LIGHT_DB, _HEAVY_FIDGETS = (7.0, 3.0), 0.2
 _STANDING_STEPS, _STANDING_M, _STANDING_ODDS = 7, 0.3, 1e6  # music goes on, and goes nowhere
-_FURTHEST_STANDING_M = 1.0
+_NEAR_M, _LONG_STAND = 1.0, 6  # times so many steps, if a few of them lie further off
 
 # A walk that is no person's in the home is faint. A pet's is also quick, or fast for its weight.
 _ELSEWHERE, _TENFOLD_DB = 1e-5, 6.0
@@ -80,7 +80,7 @@ def _lone_odds(path: Sequence[Measurement], beats: int, lighter: float) -> float
     scatter_m, first_m = min(_SCATTER_PER_RADIUS * radius_m, _MOST_SCATTER_M), path[0].place_m
     reach_m = max([abs(step.place_m - first_m) for step in path])
     reach_m -= 2 * scatter_m * sqrt(log(len(path)))  # the worst of so many errors goes that far
-    if len(path) > 2 * _STANDING_STEPS and reach_m < _FURTHEST_STANDING_M:
+    if len(path) > (2 if reach_m < _NEAR_M else _LONG_STAND) * _STANDING_STEPS:
         pairs = zip(path, path[_STANDING_STEPS:], strict=False)
         if median([abs(b.place_m - a.place_m) for a, b in pairs]) < _STANDING_M + 2 * scatter_m:
             return _STANDING_ODDS

@@ -30,6 +30,7 @@ class SavedPerson(BaseModel):
     silent_s: Annotated[float, Field(ge=0)] = 0.0
     """For how long since then they were listened for."""
     variance_m2: Annotated[float, Field(ge=0, le=1e4)] = 0.05
+    was_followed: bool = True
     unsensed: str | None = None
     """The room with no sensors that they are in."""
 
@@ -44,6 +45,7 @@ class SavedPerson(BaseModel):
             heard_unix_s=origin_unix_s + occupant.heard_t,
             silent_s=round(occupant.silent_s(presence.t), 1),
             variance_m2=round(occupant.variance_m2, 3),
+            was_followed=occupant.was_followed,
             unsensed=None if occupant.is_sensed else occupant.room,
         )
 
@@ -57,7 +59,9 @@ class SavedPerson(BaseModel):
         walked_t = min(self.walked_unix_s - origin_unix_s, 0.0)
         heard_t = min((self.heard_unix_s or self.walked_unix_s) - origin_unix_s, 0.0)
         occupant = settled(key, place_m, self.variance_m2, names, walked_t, presence.around)
-        return occupant._replace(heard_t=heard_t, deaf_s=-heard_t - self.silent_s)
+        return occupant._replace(
+            heard_t=heard_t, deaf_s=-heard_t - self.silent_s, was_followed=self.was_followed
+        )
 
 
 class SavedRival(BaseModel):
