@@ -22,9 +22,9 @@ _UNFOLLOWED = 0.3  # someone who is only known by sounds must not grow sure by m
 _SHUTS, _SHUTS_S, _LATEST_SHUT_S = 0.6, 3.0, 15.0  # that a door is heard to, and how soon
 
 # Where a walk may come from, other than from someone at its start.
-_ASTRAY = 1e-7  # someone whom the hypothesis has elsewhere, and wrongly
-_UNSEEN = 2e-9  # someone who came in unheard
-_UNWATCHED, _UNWATCHED_S = 1.5e-6, 600.0  # someone who was there before anything listened
+_ASTRAY = 6e-8  # someone whom the hypothesis has elsewhere, and wrongly
+_UNSEEN = 1e-9  # someone who came in unheard
+_UNWATCHED, _UNWATCHED_S = 5e-7, 600.0  # someone who was there before anything listened
 _GOES_ON_PER_S = 0.1  # someone whose steps have just ceased
 _TOGETHER_PER_S = 0.04  # someone who sets off, or comes in, while another walks and hides them
 _FOLLOWS, _FOLLOWS_S = 0.3, 3.0  # or a little after
@@ -68,9 +68,11 @@ class Accounts:
         self._start_m, self.start_t = reading.first.place_m, reading.tracklet.first[0].t
         self._room = around.zones.room_at(self._start_m)
         self._single_odds = shape.lone_odds * pow(_PER_THUMP, len(reading.tracklet.first) - 1.0)
+        in_doorway = around.doors.in_doorway(self._start_m, reading.variance_m2)
+        self._astray = _ASTRAY * around.habits.haunt(self._start_m)
         repeats = around.repeats_per_s_m2(self.start_t, self._start_m)
         self._stray: float = (
-            around.habits.strays_per_s_m2(self._start_m) * shape.stray_odds
+            around.habits.strays_per_s_m2(self._start_m, in_doorway) * shape.stray_odds
             + (repeats + around.paws_per_s_m2(self.start_t) * shape.lightness) * shape.lone_odds
             + around.echoes_per_s_m2(reading.tracklet) * self._single_odds
         )
@@ -178,7 +180,7 @@ class Accounts:
         hidden = occupant.after_hidden_steps(
             start_m, variance_m2, min(busy_s or _FOLLOWS_S, still_s)
         )
-        return (density + _TOGETHER_PER_S * stirred * hidden + _ASTRAY) * reading.began_inside
+        return (density + _TOGETHER_PER_S * stirred * hidden + self._astray) * reading.began_inside
 
     def _out_of(self, deaf_room: str | None) -> float:
         """Per square metre. Only a walk from its door, and well into the next room, has left it."""
@@ -215,7 +217,7 @@ class Accounts:
     def _missed_resident(self) -> float:
         """For one who has been at home all along, and may be in an unsensed room."""
         unsensed = sum(density for door, density in self.reading.entries.items() if door.leads_to)
-        return _ASTRAY * (self.reading.began_inside + unsensed * self.around.area_m2)
+        return self._astray * self.reading.began_inside + _ASTRAY * unsensed * self.around.area_m2
 
     def _is_short(self, present: int) -> bool:
         """Whether more are known to live here."""

@@ -5,6 +5,7 @@ from footfall.presence.habits import Place, Wait
 from footfall.presence.occupant import Occupant
 from footfall.presence.reading import Reading
 from footfall.presence.surroundings import Surroundings
+from footfall.presence.zones import Hold
 
 _INTO_ROOM_M, _ANYWHERE_M2 = 1.2, 0.5  # where someone is who went on unheard into the next room
 _LAST_STEPS = 6  # that decide their zones
@@ -20,7 +21,7 @@ class Arrivals:
     def sounded(self, occupant: Occupant) -> Occupant:
         tracklet = self._reading.tracklet
         return occupant._replace(
-            wait=_wait(occupant.place, occupant.variance_m2, self._around),
+            wait=_wait(occupant.place, occupant.variance_m2, occupant.hold, self._around),
             heard_t=max(tracklet.steps[-1].t, occupant.heard_t),
             deaf_s=0.0,
             tracklet=tracklet.key,
@@ -96,6 +97,7 @@ def settled(
 ) -> Occupant:
     """Someone who stopped there, then."""
     unsensed = next((name for name in around.zones.unsensed if name in zones), None)
+    hold = around.zones.hold(zones, place_m)
     return Occupant(
         key,
         place_m,
@@ -103,14 +105,14 @@ def settled(
         zones,
         unsensed or around.zones.room_among(zones),
         unsensed is None,
-        _wait(unsensed or place_m, variance_m2, around),
-        around.zones.hold(zones, place_m),
+        _wait(unsensed or place_m, variance_m2, hold, around),
+        hold,
         stopped_t=t,
         walked_t=t,
         heard_t=t,
     )
 
 
-def _wait(place: Place, variance_m2: float, around: Surroundings) -> Wait:
+def _wait(place: Place, variance_m2: float, hold: Hold, around: Surroundings) -> Wait:
     in_doorway = 0.0 if isinstance(place, str) else around.doors.in_doorway(place, variance_m2)
-    return around.habits.wait(place, in_doorway)
+    return around.habits.wait(place, in_doorway, hold.seconds if hold.is_stated else 0.0)

@@ -24,13 +24,16 @@ _FORGOTTEN = 0.01
 # The wait for someone's next sign, where nothing is known: a pause, or a stay of any length.
 _PAUSES, _PAUSE_S = 0.25, 3.0
 _STAY_S, _STAY_POWER = 30.0, 0.4  # one stay in seven is silent for an hour
+_STAY_PER_HOLD = 0.02
 _DOORWAY_POWER = 3.0  # more, as nobody lingers there
 _SHAPE = 4.0  # of the learnt waits, a Lomax distribution: a steady rate that is roughly known
 _GUESSED_SIGNS, _MOST_LEARNT = 3.0, 0.98  # even at a worktop, someone may stand stock-still
 STOPS, _GUESSED_STEPS = 0.1, 5.0  # the share of steps that end a walk
 _IN_DOORWAY, _LEAST_STOPPING, _MOST_STOPPING = 0.1, 0.25, 3.0  # times that
-_STRAYS_PER_S_M2, _GUESSED_S = 2e-5, 6 * 3600.0  # eighty a day in a small flat
-_ENTRY_EVERY_S = 3600.0
+_MOST_HAUNTED = 10.0
+_STRAYS_PER_S_M2, _GUESSED_S = 7e-6, 4 * 3600.0  # thirty a day in a small flat
+_STRAYS_IN_DOORWAY = 6.0  # times that: it slams, and neighbours pass
+_ENTRY_EVERY_S = 1800.0  # at the least, though few doors are so busy: lights must come on at once
 _USUAL_WALKS = 8.0  # over which the weight of the household's tread is followed
 _MOST_LIGHTER_DB = 15.0  # than any of its walks; or a neighbour's, heard first, would set it
 
@@ -55,19 +58,20 @@ class Wait(NamedTuple):
     scale_s: float
     walks: float
     """The share of the signs that are setting off."""
+    stay_s: float
     power: float
-    """How fast the guess falls away."""
+    """These two are of the guess, which is a Lomax distribution too."""
 
     def survival(self, silent_s: float) -> float:
         """The chance of so long a silence."""
-        pause, stay = exp(-silent_s / _PAUSE_S), (1 + silent_s / _STAY_S) ** -self.power
+        pause, stay = exp(-silent_s / _PAUSE_S), (1 + silent_s / self.stay_s) ** -self.power
         usual = self.learnt * (1 + silent_s / self.scale_s) ** -_SHAPE + (1 - self.learnt) * stay
         return _PAUSES * pause + (1 - _PAUSES) * usual
 
     def density(self, silent_s: float) -> float:
         """Per second, that it ends then."""
         pause = exp(-silent_s / _PAUSE_S) / _PAUSE_S
-        stay = self.power / _STAY_S * (1 + silent_s / _STAY_S) ** (-self.power - 1)
+        stay = self.power / self.stay_s * (1 + silent_s / self.stay_s) ** (-self.power - 1)
         usual = _SHAPE / self.scale_s * (1 + silent_s / self.scale_s) ** (-_SHAPE - 1)
         usual = self.learnt * usual + (1 - self.learnt) * stay
         return _PAUSES * pause + (1 - _PAUSES) * usual
@@ -80,13 +84,19 @@ class Habits:
         self.tread_db: float | None = None
         """The usual weight of the household's steps."""
 
-    def wait(self, place: Place, in_doorway: float) -> Wait:
+    def wait(self, place: Place, in_doorway: float, hold_s: float) -> Wait:
+        """A long `hold_s` is the owner's word that people stay there."""
+        stay_s = max(_STAY_S, _STAY_PER_HOLD * hold_s)
         counts = self._at(place)
         learnt = min(counts.signs / (counts.signs + _GUESSED_SIGNS), _MOST_LEARNT)
-        mean_s = (counts.waited_s + _STAY_S) / (counts.signs + 1)
+        mean_s = (counts.waited_s + stay_s) / (counts.signs + 1)
         power = _STAY_POWER + in_doorway * _DOORWAY_POWER
         return Wait(
-            learnt, (_SHAPE - 1) * mean_s, (counts.departures + 1) / (counts.signs + 2), power
+            learnt,
+            (_SHAPE - 1) * mean_s,
+            (counts.departures + 1) / (counts.signs + 2),
+            stay_s,
+            power,
         )
 
     def stopping(self, place_m: complex, in_doorway: float) -> float:
@@ -97,13 +107,17 @@ class Habits:
         )
         return min(max(times, guess * _LEAST_STOPPING), _MOST_STOPPING)
 
-    def strays_per_s_m2(self, place_m: complex) -> float:
-        strays_per_m2 = self._at(place_m).strays / _SPREAD_M2 + _STRAYS_PER_S_M2 * _GUESSED_S
+    def haunt(self, place_m: complex) -> float:
+        """How much likelier someone whom a hypothesis has lost is to be there than anywhere."""
+        return 1 + min(self._at(place_m).departures, _MOST_HAUNTED)
+
+    def strays_per_s_m2(self, place_m: complex, in_doorway: float) -> float:
+        guess = _STRAYS_PER_S_M2 * (1 + (_STRAYS_IN_DOORWAY - 1) * in_doorway)
+        strays_per_m2 = self._at(place_m).strays / _SPREAD_M2 + guess * _GUESSED_S
         return strays_per_m2 / (self.listened_s + _GUESSED_S)
 
     def entries_per_s(self, door: str) -> float:
-        entries = self._at(door).departures + _GUESSED_S / _ENTRY_EVERY_S
-        return entries / (self.listened_s + _GUESSED_S)
+        return 1 / _ENTRY_EVERY_S + self._at(door).departures / (self.listened_s + _GUESSED_S)
 
     def listen(self, seconds: float) -> None:
         self.listened_s += seconds
