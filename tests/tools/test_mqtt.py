@@ -8,7 +8,7 @@ import sys
 import time
 from collections import Counter
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 import psutil
 import pytest
@@ -27,6 +27,7 @@ from rigs.scenes import NO_INPUT, seat_two, write_site
 NAME = "<b>Küche/#+"
 ZONE = f'[[zones]]\nname = "{NAME}"\noutline_m = [[0, 0], [3.6, 0], [3.6, 5.4], [0, 5.4]]\n'
 AVAILABILITY = "footfall/hall/availability"
+OF_SITE, OF_ZONE = 6 + 9, 7  # entities; nine are the channels'
 
 
 def test_discovery_state_and_resending(mqtt, start, live_input):
@@ -35,11 +36,11 @@ def test_discovery_state_and_resending(mqtt, start, live_input):
     mqtt.start_bridge()
     mqtt.wait_for(AVAILABILITY, "online")
     entities = mqtt.entities()
-    assert len({config["unique_id"] for config in entities.values()}) == 2 * 4 + 2 + 9 + 1
+    assert len({config["unique_id"] for config in entities.values()}) == OF_SITE + 2 * OF_ZONE
     occupancy = entities["hall", f"{NAME} occupancy"]
     assert occupancy["device_class"] == "occupancy"
     mqtt.wait_for(occupancy["state_topic"], "ON")
-    mqtt.wait_for(entities["hall", "room count"]["state_topic"], "1")
+    mqtt.wait_for(entities["hall", "Count"]["state_topic"], "1")
     assert all(re.fullmatch(r"[a-z0-9_/-]+", topic) for topic in mqtt.history)
 
     health = entities["hall", "Channel 0 health"]["state_topic"]
@@ -74,7 +75,7 @@ def test_deleted_zones_go_and_another_rooms_stay(mqtt, tmp_path, start, live_inp
     daemon, path = start(live_input + mqtt.table + ZONE + desk), tmp_path / "hall.toml"
     shutil.copy(path, tmp_path / "attic.toml")
     bridge, attic = mqtt.start_bridge(), mqtt.start_bridge("attic")
-    wait_until(lambda: len(mqtt.entities()) == 2 * 24)
+    wait_until(lambda: len(mqtt.entities()) == 2 * OF_SITE + 6 * OF_ZONE)
     attic.process.kill()
 
     def delete(zone):
@@ -82,7 +83,7 @@ def test_deleted_zones_go_and_another_rooms_stay(mqtt, tmp_path, start, live_inp
         daemon.process.send_signal(signal.SIGHUP)
 
     delete(desk)
-    wait_until(lambda: len(mqtt.entities()) == 24 + 20)
+    wait_until(lambda: len(mqtt.entities()) == 2 * OF_SITE + 5 * OF_ZONE)
     attributes = "footfall/hall/zone/desk/attributes"
     config = "homeassistant/binary_sensor/footfall-hall/zone-desk-occupancy/config"
     wait_until(lambda: attributes in mqtt.emptied_s)
@@ -90,7 +91,7 @@ def test_deleted_zones_go_and_another_rooms_stay(mqtt, tmp_path, start, live_inp
     bridge.process.kill()
     delete(ZONE)
     mqtt.start_bridge()
-    wait_until(lambda: len(mqtt.entities()) == 24 + 16)
+    wait_until(lambda: len(mqtt.entities()) == 2 * OF_SITE + 4 * OF_ZONE)
     retained = re.compile("footfall/hall/zone/[^r].*/(?!event)")
     wait_until(lambda: not any(map(retained.match, mqtt.latest)))
     assert ("attic", "desk count") in mqtt.entities()
@@ -112,8 +113,14 @@ def test_health_says_why_and_a_button_clears(mqtt, tmp_path, start):
     assert mqtt.latest[AVAILABILITY] == "offline"
 
     assert mqtt.latest["footfall/hall/zone/room/count"] == "2"  # an old press is not obeyed
-    mqtt.watcher.publish(entities["hall", "room clear"]["command_topic"], "PRESS")
+    mqtt.watcher.publish(entities["hall", "Clear"]["command_topic"], "PRESS")
     mqtt.wait_for("footfall/hall/zone/room/count", "0")
+    mqtt.wait_for(entities["hall", "Anyone home"]["state_topic"], "OFF")
+    mqtt.wait_for(entities["hall", "Reason"]["state_topic"], "cleared")
+    mqtt.watcher.publish(entities["hall", "Someone is here"]["command_topic"], "PRESS")
+    mqtt.wait_for(entities["hall", "Anyone home"]["state_topic"], "ON")
+    mqtt.wait_for(entities["hall", "Reason"]["state_topic"], "told")
+    mqtt.wait_for(entities["hall", "Probability"]["state_topic"], "100")
 
     daemon.process.kill()
     mqtt.wait_for("footfall/hall/status", "silent")
@@ -147,6 +154,10 @@ def test_speeds_and_events_reach_home_assistant_and_outlast_the_bridge(mqtt, sta
     tally = "footfall/hall/walk/tally"
     wait_until(lambda: sum(json.loads(mqtt.latest[tally])["walks_by_cm_s"].values()) >= 2)
     before = json.loads(mqtt.latest[tally])
+    mqtt.wait_for("footfall/hall/bridge", "offline")
+    assert (
+        time.time() - datetime.fromisoformat(mqtt.latest["footfall/hall/activity"]).timestamp() < 30
+    )
     mqtt.start_bridge()
     wait_until(lambda: mqtt.latest["footfall/hall/bridge"] == "online")
     daemon.process.send_signal(signal.SIGCONT)

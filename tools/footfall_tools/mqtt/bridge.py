@@ -6,15 +6,17 @@ import time
 from datetime import date
 from pathlib import Path
 
-from footfall.messages import Message, Status, Track, Walk, Zone
-from footfall.service.control import send_command
+from footfall.messages import Message, Status, Step, Track, Walk, Zone
 from footfall.service.logs import Throttle
 from footfall.service.signals import Signals
 from footfall.site.settings import Site
 from footfall.sockets.client import Subscriber
-from footfall_drivers.errors import FootfallError
+from footfall_tools.mqtt.activity import Activity
 from footfall_tools.mqtt.connection import Connection, News
+from footfall_tools.mqtt.courier import Courier, Errand
 from footfall_tools.mqtt.entities import Entities
+from footfall_tools.mqtt.probabilities import Probabilities
+from footfall_tools.mqtt.relay import Relay
 from footfall_tools.mqtt.renaming import FormerNames
 from footfall_tools.mqtt.speeds import Speeds
 from footfall_tools.mqtt.topics import Topics, slug
@@ -26,7 +28,7 @@ _UNSUBSCRIBES_S = 2.0  # Home Assistant logs an error for an empty state that it
 
 class Bridge:
     def __init__(self, site: Site, site_path: Path) -> None:
-        self._site, self._site_path, self._throttle = site, site_path, Throttle()
+        self._site, self._throttle = site, Throttle()
         self._topics = topics = Topics(slug(site.name), site.mqtt.discovery_prefix)
         self._former = FormerNames(site, site_path)
         filters = [topics.birth, *topics.owned, *self._former.filters]
@@ -37,6 +39,9 @@ class Bridge:
         self._pulse = Connection(
             site.mqtt, f"{topics.node}--bridge", topics.bridge, [], self._throttle
         )
+        self._courier = Courier(site_path)
+        # Not on the other link, where whatever is retained is taken to be ours to remove.
+        self._relay = Relay(site, site_path, self._pulse, self._courier)
         self._status: Status | None = None
         self._zones: dict[str, Zone] = {}
         self._heard_s = time.monotonic()
@@ -47,6 +52,7 @@ class Bridge:
         self._has_read_retained = False  # to publish sooner would replace the day's tally unread
         self._tracks: dict[int, str] = {}
         self._speeds = Speeds(date.today())
+        self._probabilities, self._activity = Probabilities(), Activity()
 
     def run(self, subscriber: Subscriber, signals: Signals) -> None:
         try:
@@ -61,13 +67,17 @@ class Bridge:
         finally:
             if self._topics.tally in self._sent:
                 self._link.publish(self._topics.tally, self._speeds.final().model_dump_json())
+            if self._topics.activity in self._sent and self._activity.latest:
+                self._link.publish(self._topics.activity, self._activity.latest)
             self._link.close()
             self._pulse.close()
 
     def _take_news(self) -> bool:
         while not self._pulse.news.empty():
-            self._pulse.news.get()
-            self._pulse.publish(self._topics.bridge, "online")
+            if (news := self._pulse.news.get()).kind == "connected":
+                self._pulse.publish(self._topics.bridge, "online")
+            else:
+                self._relay.take(news)
         while not self._link.news.empty():
             news = self._link.news.get()
             if news.kind == "connected":
@@ -88,6 +98,8 @@ class Bridge:
     def _take_retained(self, news: News) -> None:
         if news.topic == self._topics.tally:
             self._speeds.resume(news.payload, date.today())
+        elif news.topic == self._topics.activity:
+            self._activity.resume(news.payload)
         elif not self._former.is_note(news.topic):
             self._left_over.add(news.topic)
         elif (name := self._former.note(news.topic, news.payload)) not in (
@@ -101,23 +113,30 @@ class Bridge:
     def _press(self, topic: str) -> None:
         for name in self._zones:
             if topic == self._topics.clear(name):
-                try:
-                    send_command(self._site_path, "clear", name)
-                except FootfallError as error:
-                    self._throttle.say("clear", "error", "cannot clear", cause=str(error))
+                self._courier.send(Errand("clear", name))
+            elif topic == self._topics.here(name):
+                self._courier.send(Errand("here", name))
 
     def _take(self, message: Message) -> bool:
         """Returns whether the retained topics may have to change."""
         self._heard_s = time.monotonic()
+        self._relay.hear_daemon(message.run)
         if isinstance(message, Zone):
             old, self._zones[message.name] = self._zones.get(message.name), message
             if old is not None and old.count != message.count:
                 self._tell_change(old, message)
-            return old is None or (old.count, old.basis) != (message.count, message.basis)
+            return old is None or _gist(old) != _gist(message)
         if isinstance(message, Status):
             self._status = message
             self._zones = {name: self._zones[name] for name in message.zones if name in self._zones}
             return True
+        # A thud in an empty home is published as a step too, before it proves to be nobody's.
+        if (
+            isinstance(message, Step)
+            and message.time
+            and any(z.count for z in self._zones.values())
+        ):
+            self._activity.note(message.time)
         if isinstance(message, Walk) and self._status is not None and self._status.observing:
             self._speeds.add(message, date.today())
         if isinstance(message, Track) and self._site.mqtt.coordinates:
@@ -138,9 +157,11 @@ class Bridge:
         is_silent = now_s - self._heard_s > _SILENT_S
         complete = status is not None and set(status.zones) <= set(self._zones)
         entities = Entities(self._topics, self._site.name)
-        for name in status.zones if status and complete else ():
-            entities.add_zone(self._zones[name])
-        if complete:
+        if status and complete:
+            zones = [self._zones[name] for name in status.zones]
+            for zone in zones:
+                entities.add_zone(zone, self._probabilities.due_percent(zone, now_s))
+            entities.add_home(zones, self._activity.due(now_s))
             entities.add_speeds(self._speeds.due(now_s, date.today()))
         if status or is_silent:
             entities.add_health(status, is_silent=is_silent)
@@ -166,3 +187,8 @@ class Bridge:
                 del self._doomed[topic]
                 if topic not in wanted:
                     self._link.publish(topic, "")
+
+
+def _gist(zone: Zone) -> tuple[int, str, str, bool]:
+    """What cannot wait for the next status."""
+    return zone.count, zone.basis, zone.reason, zone.probability is None

@@ -66,7 +66,7 @@ class Connection:
         client.reconnect_delay_set(1, 8)
         client.on_connect, client.on_message = self._on_connect, self._on_message
         client.on_connect_fail, client.on_disconnect = self._on_failure, self._on_disconnect
-        client.on_unsubscribe = self._on_caught_up
+        client.on_subscribe, client.on_unsubscribe = self._on_subscribe, self._on_caught_up
         port = settings.port or (8883 if tls else 1883)
         self._broker = f"{settings.host}:{port}"
         client.connect_async(settings.host, port, _KEEPALIVE_S)
@@ -84,6 +84,15 @@ class Connection:
         """Until the link is next lost."""
         if filters:
             self._client.subscribe([(topic, 0) for topic in filters])
+
+    def follow(self, filters: list[str], fresh: list[str]) -> None:
+        """Just these from now on. What is retained is asked for only of the `fresh`."""
+        dropped, self._filters = sorted(set(self._filters) - set(filters)), filters
+        if not self._client.is_connected():
+            return  # all are asked for on connecting
+        if dropped:
+            self._client.unsubscribe(dropped)
+        self.subscribe(fresh)
 
     def close(self) -> None:
         if self._client.is_connected():  # a clean disconnect does not fire the will
@@ -104,6 +113,13 @@ class Connection:
         self.subscribe(self._filters)
         # Nothing marks the last retained message, but the answer to a later request follows it.
         self._client.unsubscribe(self._will_topic)
+
+    def _on_subscribe(
+        self, _client: Client, _data: Any, _id: int, reasons: Any, _more: Any
+    ) -> None:
+        if any(reason.is_failure for reason in reasons):
+            text = "the broker refused a subscription; check what mqtt.username may read"
+            self._throttle.say("unsubscribed", "error", text)
 
     def _on_caught_up(self, *_: Any) -> None:
         self.news.put(News("connected"))

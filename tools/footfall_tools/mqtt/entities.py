@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from footfall.messages import Status, Zone
+from footfall.presence.occupancy import Reason
 from footfall_tools.mqtt.speeds import Tally
 from footfall_tools.mqtt.topics import Topics, slug
 
@@ -12,6 +13,8 @@ _VERSION = version("footfall")
 _HEALTH_STATES = ["ok", "clipping", "noisy", "dead", "stuck", "duplicate"]
 _SILENT = "silent"
 _STATES = ["running", "degraded", "starting", "no_input", "too_few_sensors", _SILENT]
+_UNTROUBLED = ("running", "starting")
+_REASONS = [reason.value for reason in Reason]
 _SILENT_DETAIL = "nothing is heard from the daemon; check that it is running"
 _UNKNOWN = "None"  # to Home Assistant
 
@@ -34,27 +37,54 @@ class Entities:
         """Discovery first, so that Home Assistant is listening when the states come."""
         return self._configs | self._states
 
-    def add_zone(self, zone: Zone) -> None:
+    def add_zone(self, zone: Zone, percent: int | None) -> None:
         path, name = f"zone/{slug(zone.name)}", zone.name
+
+        def named(what: str) -> str:
+            """Home Assistant puts the device's name first, and that is the whole site's."""
+            return what.capitalize() if zone.kind == "room" else f"{name} {what}"
+
         self._add(
             "binary_sensor",
             f"{path}/occupancy",
-            f"{name} occupancy",
-            "ON" if zone.occupied else "OFF",
+            named("occupancy"),
+            _occupancy(zone),
             device_class="occupancy",
             json_attributes_topic=self._attributes(path, basis=zone.basis),
         )
-        self._add("sensor", f"{path}/count", f"{name} count", zone.count, state_class="measurement")
-        self._announce(
-            "button", f"{path}/clear", f"{name} clear", command_topic=self._topics.clear(name)
+        count = None if zone.probability is None else zone.count
+        self._add("sensor", f"{path}/count", named("count"), count, state_class="measurement")
+        # With no state class, so that no statistics are kept of it for ever.
+        self._add(
+            "sensor", f"{path}/probability", named("probability"), percent, unit_of_measurement="%"
         )
+        self._add(
+            "sensor",
+            f"{path}/reason",
+            named("reason"),
+            zone.reason if zone.reason in _REASONS else None,
+            device_class="enum",
+            options=_REASONS,
+        )
+        for key, what, topic in (
+            ("clear", "clear", self._topics.clear(name)),
+            ("here", "someone is here", self._topics.here(name)),
+        ):
+            self._announce("button", f"{path}/{key}", named(what), command_topic=topic)
         self._announce(
             "event",
             f"{path}/event",
-            f"{name} enter or leave",
+            named("enter or leave"),
             state_topic=self._topics.event(name),
             event_types=["enter", "leave"],
         )
+
+    def add_home(self, zones: list[Zone], last_activity: str | None) -> None:
+        by_kind = {zone.kind: zone for zone in zones}
+        if whole := by_kind.get("home") or by_kind.get("room"):
+            state = _occupancy(whole)
+            self._add("binary_sensor", "home", "Anyone home", state, device_class="presence")
+        self._add("sensor", "activity", "Last activity", last_activity, device_class="timestamp")
 
     def add_speeds(self, tally: Tally) -> None:
         self._states[self._topics.tally] = tally.model_dump_json()
@@ -66,7 +96,7 @@ class Entities:
                 "sensor",
                 f"walk/{key}",
                 name,
-                _UNKNOWN if speed_m_s is None else speed_m_s,
+                speed_m_s,
                 device_class="speed",
                 state_class="measurement",
                 unit_of_measurement="m/s",
@@ -93,13 +123,22 @@ class Entities:
             json_attributes_topic=attributes,
             **shared,
         )
+        self._add(
+            "binary_sensor",
+            "status/problem",
+            "Problem",
+            "OFF" if state in _UNTROUBLED else "ON",
+            json_attributes_topic=attributes,
+            **shared | {"device_class": "problem"},
+        )
         for sensor in status.sensors if status else ():
             self._add(
                 "sensor",
                 f"sensor/{sensor['channel']}/health",
                 f"Channel {sensor['channel']} health",
-                _UNKNOWN if is_silent else sensor["health"],
+                None if is_silent else sensor["health"],
                 options=_HEALTH_STATES,
+                enabled_by_default=False,
                 **shared,
             )
 
@@ -110,7 +149,7 @@ class Entities:
 
     def _add(self, component: str, path: str, name: str, state: object, **settings: Any) -> None:
         topic = f"{self._topics.base}/{path}"
-        self._states[topic] = str(state)
+        self._states[topic] = _UNKNOWN if state is None else str(state)
         self._announce(component, path, name, state_topic=topic, **settings)
 
     def _announce(self, component: str, path: str, name: str, **settings: Any) -> None:
@@ -125,3 +164,10 @@ class Entities:
                 **settings,
             }
         )
+
+
+def _occupancy(zone: Zone) -> str | None:
+    """Unknown while the room's sensors are dead."""
+    if zone.probability is None:
+        return None
+    return "ON" if zone.occupied else "OFF"

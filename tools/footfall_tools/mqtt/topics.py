@@ -20,12 +20,16 @@ class Topics:
         self.node, self.base = f"footfall-{site_slug}", f"footfall/{site_slug}"
         self.availability, self.bridge = f"{self.base}/availability", f"{self.base}/bridge"
         self.origin, self.tally = f"{self.base}/origin", f"{self.base}/walk/tally"
+        self.home, self.activity = f"{self.base}/home", f"{self.base}/activity"
         self.birth = f"{discovery_prefix}/status"
-        self.owned = [f"{discovery_prefix}/+/{self.node}/+/config"]
+        self.owned = [f"{discovery_prefix}/+/{self.node}/+/config", self.home, self.activity]
         self.owned += [f"{self.base}/{branch}/#" for branch in ("zone", "sensor", "walk")]
 
     def clear(self, zone_name: str) -> str:
         return f"{self.base}/zone/{slug(zone_name)}/clear"
+
+    def here(self, zone_name: str) -> str:
+        return f"{self.base}/zone/{slug(zone_name)}/here"
 
     def event(self, zone_name: str) -> str:
         return f"{self.base}/zone/{slug(zone_name)}/event"
