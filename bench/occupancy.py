@@ -1,93 +1,74 @@
-"""Prints the table of occupancy in docs/people.md."""
+"""Prints the table of whole days in docs/people.md.
+
+Sounds fill a tenth of a day. So the day is rendered with its silences cut short, and its impacts
+are put back at their own times for the stages that follow the detector.
+"""
 
 import tempfile
-from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
-import shapely
 
-from footfall.api.runs import replayed
-from footfall.arrays import Point
+from footfall.detect.detector import Second
+from footfall.detect.impact import Impact
+from footfall.messages import Zone
 from footfall.site.loading import load_site
-from footfall_tools.setup.site_text import sketched_site
-from footfall_tools.setup.sketch import one_room
-from footfall_tools.sim import life as noises
-from footfall_tools.sim.flat import evening, flat_site
+from footfall.site.settings import Site
+from footfall_tools.output import print_table
+from footfall_tools.sim.household import BATHROOM, household_day, household_site
 from footfall_tools.sim.life import Life
-from footfall_tools.sim.presence import presence
+from footfall_tools.sim.presence import judge
 from footfall_tools.sim.recording import Conditions, simulate
-from footfall_tools.sim.ringing import RingingFloor
-from footfall_tools.sim.walks import GAITS, NOBODY
+from footfall_tools.sim.ringing import FLOORS
+from footfall_tools.sim.walks import GAITS
+from kept import Kept, keep, play
 
-SEEDS, REST_S = range(5), 12.0
-SLAB = Conditions(rate_hz=4000, snr_db=38)
-SCREED = replace(SLAB, has_screeds=True)
-RINGING = replace(SCREED, plate=RingingFloor(), snr_db=45)
-WAY_IN: list[Point] = [(2.4, -0.7), (1.2, -0.7), (1.2, 0.8)]
-
-
-Script = Callable[[shapely.Polygon, int], Life]
-
-
-def seat(life: Life) -> Point:
-    return life.rng.uniform(0.7, 3.9), life.rng.uniform(2.8, 4.6)
+RATE_HZ, SNR_DB, LONGEST_SILENCE_S = 2000, 38, 4.0
+HOUSEHOLDS = {
+    "one, slow": (GAITS["bare-slow"],),
+    "a couple": (GAITS["bare"], replace(GAITS["bare"], step_m=0.56, period_s=0.6)),
+}
+ROOMS = ("kitchen", "hall", "bedroom")
 
 
-def alone(outline: shapely.Polygon, seed: int) -> Life:
-    """A visit in each of five gaits, and then all the noises in the empty room."""
-    life = Life(outline, seed)
-    for gait in ("shoes", "socks", "slow", "shuffle", "stick"):
-        first, second = seat(life), seat(life)
-        life.walk(0, [*WAY_IN, first], GAITS[gait], 1)
-        life.add(noises.scrape(life.t, first, life.rng), REST_S)
-        life.walk(0, [first, (3, 1.6), second], GAITS[gait], REST_S)
-        life.walk(0, [second, *WAY_IN[::-1]], GAITS[gait], 0.5)
-        life.add(noises.slam(life.t, (1.6, 0.03)), REST_S)
-    life.add(noises.washer(life.t, (4.2, 4.7), 20, life.rng))
-    life.add(noises.music(life.t, (0.4, 3.5), 15))
-    life.add(noises.bounces(life.t, seat(life)))
-    life.walk(NOBODY, [(-1, -0.7), (5.6, -0.7)], GAITS["shoes"], 3)
-    life.walk(NOBODY, [*WAY_IN, seat(life), (3, 1.6), seat(life)], GAITS["dog"], REST_S)
-    return life
+def heard(site: Site, life: Life, conditions: Conditions) -> Kept:
+    sounds = sorted(life.sounds, key=lambda sound: sound.t)
+    times_s = np.array([sound.t for sound in sounds])
+    cuts_s = np.maximum(np.diff(times_s, prepend=0) - LONGEST_SILENCE_S, 0).cumsum()
+    short = [replace(s, t=s.t - cut_s) for s, cut_s in zip(sounds, cuts_s.tolist(), strict=True)]
+    kept = keep(site, simulate(site, short, short[-1].t + 1, conditions))
+    items: list[Impact | Second] = [Second(float(t)) for t in range(1, int(life.t))]
+    for impact in (item for item in kept.items if isinstance(item, Impact)):
+        cut_s = cuts_s[np.abs(times_s - cuts_s - impact.t).argmin()]
+        items.append(
+            replace(impact, arrivals_s=impact.arrivals_s + cut_s, onset_s=impact.onset_s + cut_s)
+        )
+    return Kept(site, sorted(items, key=lambda item: item.t))
 
 
-def pair(second_gait: str, outline: shapely.Polygon, seed: int) -> Life:
-    """Two come in a second or two apart, sit, and go out so."""
-    life = Life(outline, seed)
-    near, far = seat(life), seat(life)
-    for ways in (([*WAY_IN, near], [*WAY_IN, far]), ([near, *WAY_IN[::-1]], [far, *WAY_IN[::-1]])):
-        life.walk(0, ways[0], GAITS["shoes"], None)
-        life.t += life.rng.uniform(0.9, 2)
-        life.walk(1, ways[1], replace(GAITS[second_gait], period_s=0.6), 2 * REST_S)
-    return life
-
-
-def row(name: str, text: str, floor: Conditions, scripts: list[Script]) -> None:
+def measure(floor: str, household: str) -> list[str]:
+    gaits = HOUSEHOLDS[household]
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "site.toml").write_text(text)
+        (path := Path(folder) / "flat.toml").write_text(household_site(len(gaits)))
         site = load_site(path)
-    cells = [name]
-    for script in scripts:
-        shares = []
-        for seed in SEEDS:
-            life = script(site.room.polygon, seed)
-            blocks = simulate(site, life.sounds, life.t, replace(floor, seed=seed))
-            shares.append(presence(site, life, replayed(site, blocks)))
-        cells.append(" / ".join(f"{share:.0%}" for share in np.mean(shares, 0)))
-    print("|", " | ".join(cells), "|", flush=True)
+    life = household_day(site.room.polygon, gaits, seed=list(FLOORS).index(floor))
+    conditions = Conditions(FLOORS[floor], RATE_HZ, SNR_DB, has_screeds=floor == "screed")
+    told = [each for each in play(heard(site, life, conditions)) if isinstance(each, Zone)]
+    rooms = [judge(life, z.polygon, z.name, told) for z in site.zones if z.name in ROOMS]
+    (occupied, count, _), dark_s = np.min(rooms, 0), max(dark_s for *_, dark_s in rooms)
+    unsensed = {"bathroom": BATHROOM, "home": life.outline | BATHROOM}
+    others = (judge(life, outline, name, told)[0] for name, outline in unsensed.items())
+    shares = [f"{share:.1%}" for share in (occupied, count, *others)]
+    return [floor, household, *shares, f"{dark_s / 60:.0f} min"]
 
 
 def main() -> None:
-    scripts: list[Script] = [alone, partial(pair, "shoes"), partial(pair, "socks")]
-    for name, floor in (("slab", SLAB), ("screed", SCREED), ("ringing floor", RINGING)):
-        for sensors in (8, 4):
-            text = sketched_site("room", one_room("4.6x5.2"), sensors, ["1.2,0"])
-            row(f"{name.capitalize()}, {sensors} sensors", text, floor, scripts)
-    for name, floor in (("one slab", SLAB), ("three screeds", SCREED)):
-        row(f"Flat on {name}, 12 sensors", flat_site(), floor, [lambda o, n: evening(o, REST_S, n)])
+    with ProcessPoolExecutor() as pool:
+        rows = list(pool.map(measure, *zip(*product(FLOORS, HOUSEHOLDS), strict=True)))
+    print_table(["floor", "household", "occupied", "count", "bathroom", "home", "dark"], rows)
 
 
 if __name__ == "__main__":

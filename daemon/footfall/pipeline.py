@@ -44,7 +44,7 @@ class Pipeline:
         self._screen, self._watch = screen_for(site), WiringWatch()
         self._rate_hz: float | None = None
         self._samples = self._gaps = 0
-        self._input_t = 0.0  # up to which the time is accounted for, as heard or as missed
+        self._input_t = self._listened_t = 0.0  # up to which samples came, and presence was told
 
     def configure(self, site: Site, floor: FloorModel) -> None:
         """Adopt new settings, keeping the people, and what was learnt where it still holds."""
@@ -79,7 +79,6 @@ class Pipeline:
                 messages += self.interpret(item)
             elif isinstance(item, Second):
                 self._samples = before + ceil(item.t * block.rate_hz)
-                self.presence.listen(1.0, self._deaf_rooms())
                 messages += self.report(item.t)
         self._samples = before + block.end_index
         return messages
@@ -94,7 +93,7 @@ class Pipeline:
         """No samples came until then."""
         if t > self._input_t:
             self.presence.listen(t - self._input_t, None)
-            self._input_t = t
+            self._input_t = self._listened_t = t
 
     def interpret(self, impact: Impact) -> list[Message]:
         impact = impact.without_delays(self.site.delays_s)
@@ -119,6 +118,9 @@ class Pipeline:
 
     def advance(self, t: float, *, repeat: bool = False) -> list[Message]:
         """What the silence until then changes. With `repeat`, also what it does not."""
+        if t > self._listened_t:
+            self.presence.listen(t - self._listened_t, self._deaf_rooms())
+            self._listened_t = t
         changes = self._follow(t, self._tracker.advance(t))
         repeats = self.presence.repeat(t, changes) if repeat else []
         return [*changes, *repeats, *self._finished_walks()]
@@ -129,7 +131,7 @@ class Pipeline:
 
     def clear(self, t: float, zone: str | None, track: int | None = None) -> tuple[int, Changes]:
         """As `Presence.clear`. A walk under way is cut, or it would bring its walker back."""
-        self.presence.check_area(zone)
+        self.presence.around.check_area(zone)
         changes = self._follow(t, self._tracker.finish())
         count, cleared = self.presence.clear(t, zone, track)
         return count, changes + cleared

@@ -23,7 +23,7 @@ _SHUTS, _SHUTS_S, _LATEST_SHUT_S = 0.6, 3.0, 15.0  # that a door is heard to, an
 
 # Where a walk may come from, other than from someone at its start.
 _ASTRAY = 6e-8  # someone whom the hypothesis has elsewhere, and wrongly
-_UNSEEN = 1e-9  # someone who came in unheard
+_UNSEEN = 3e-9  # someone who came in unheard
 _UNWATCHED, _UNWATCHED_S = 5e-7, 600.0  # someone who was there before anything listened
 _GOES_ON_PER_S = 0.1  # someone whose steps have just ceased
 _TOGETHER_PER_S = 0.04  # someone who sets off, or comes in, while another walks and hides them

@@ -10,6 +10,7 @@ from footfall.presence.zones import Hold
 _INTO_ROOM_M, _ANYWHERE_M2 = 1.2, 0.5  # where someone is who went on unheard into the next room
 _LAST_STEPS = 6  # that decide their zones
 _CLEAR_WALK_ODDS = 1.0  # against a lone sound, which may fall in the middle of their real walk
+_ASTRAY_M = 3.0
 _SHIFT_M = 1.0  # of someone who potters, and is still where their walk ended
 
 
@@ -52,6 +53,7 @@ class Arrivals:
         return after._replace(
             key=occupant.key,
             was_followed=after.was_followed or has_stayed,
+            was_astray=abs(reading.first.place_m - occupant.place_m) > _ASTRAY_M,
             stopped_t=after.stopped_t if is_clear else occupant.stopped_t,
             walked_t=after.walked_t if has_gone_far else occupant.walked_t,
         )
@@ -111,6 +113,19 @@ def settled(
         walked_t=t,
         heard_t=t,
     )
+
+
+def resettled(occupant: Occupant, around: Surroundings) -> Occupant | None:
+    """In the zones of a site that has been changed. None if their room has gone."""
+    zones, place_m = around.zones, occupant.place_m
+    if occupant.is_sensed:
+        names = zones.along([place_m], occupant.zones)
+    elif occupant.room in zones.unsensed:
+        names = zones.beyond(str(occupant.room))
+    else:
+        return None
+    fresh = settled(occupant.key, place_m, occupant.variance_m2, names, 0.0, around)
+    return occupant._replace(zones=names, room=fresh.room, hold=fresh.hold)
 
 
 def _wait(place: Place, variance_m2: float, hold: Hold, around: Surroundings) -> Wait:

@@ -3,7 +3,7 @@
 A hypothesis's `log_odds` leave out its occupants' present silences, which follow from the time.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from heapq import nlargest
 from math import exp, log1p
 from operator import itemgetter
@@ -99,6 +99,16 @@ def moved(
             occupants = (*occupants, after)[-MAX_PEOPLE:]  # the one who is longest silent goes
     log_odds += hypothesis.log_odds
     return Hypothesis(log_odds, occupants, left, hypothesis.passage, account or _NOBODYS)
+
+
+def with_each(belief: Belief, change: Callable[[Occupant], Occupant | None]) -> Belief:
+    """For what holds in every hypothesis. Those who become None are dropped."""
+    shared = {id(each): each for hypothesis in belief for each in hypothesis.occupants}
+    after = {key: change(each) for key, each in shared.items()}
+    return [
+        h._replace(occupants=tuple(filter(None, (after[id(each)] for each in h.occupants))))
+        for h in belief
+    ]
 
 
 def log_odds_at(hypotheses: list[Hypothesis], t: float) -> list[float]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from enum import StrEnum
 
 from footfall.messages import Zone
+from footfall.presence.occupant import Occupant
 from footfall.presence.outlook import Outlook
 from footfall.presence.zones import Zones
 
@@ -102,7 +103,7 @@ class Occupancy:
             walkers = [now[key] for key in now.keys() - was.keys() if now[key].tracklet in walks]
             if any(each.has_entered and each.key not in self._outlook.counted for each in walkers):
                 return Reason.ENTERED
-            if any(each.walked_t > t - _LATELY_S for each in walkers):
+            if any(_has_walked(each, t) for each in walkers):
                 return Reason.WALKED_IN
             return cause if now else Reason.UNSURE
         present = {each.key: each for each in outlook.hypothesis.occupants}
@@ -110,11 +111,15 @@ class Occupancy:
             after = present.get(key)
             if t > (after or was[key]).held_until_t:
                 return Reason.HOLD
-            if after and after.tracklet in walks and after.walked_t > t - _LATELY_S:
+            if after and after.tracklet in walks and _has_walked(after, t):
                 return Reason.WALKED_OUT
             if after is None and key in outlook.hypothesis.left and cause is not Reason.SILENCE:
                 return Reason.LEFT
         return cause
+
+
+def _has_walked(occupant: Occupant, t: float) -> bool:
+    return occupant.walked_t > t - _LATELY_S and not occupant.was_astray
 
 
 def _empty(name: str, kind: str, t: float) -> Zone:

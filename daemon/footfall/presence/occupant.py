@@ -40,6 +40,8 @@ class Occupant(NamedTuple):
     """The key of the last that was theirs."""
     was_followed: bool = True
     """A clear walk took them to their place, and not only a sound that was heard there."""
+    was_astray: bool = False
+    """That walk began far from where they were thought to be."""
     has_entered: bool = False
     """That was the walk which brought them into the home by a door."""
 

@@ -1,14 +1,15 @@
 """Who is where: tracklets, silence and other witnesses in; people's tracks and zones out."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 from footfall.messages import Track, Zone
 from footfall.presence import witnesses
 from footfall.presence.accounts import Accounts
-from footfall.presence.arrivals import settled
-from footfall.presence.belief import MOST_HYPOTHESES, Belief, Hypothesis, ranked, weights
+from footfall.presence.arrivals import resettled
+from footfall.presence.belief import MOST_HYPOTHESES, Belief, Hypothesis, ranked, weights, with_each
 from footfall.presence.contacts import Contact
 from footfall.presence.lessons import learn_habits
 from footfall.presence.occupancy import Occupancy, Reason
@@ -21,7 +22,6 @@ from footfall.presence.roster import Roster
 from footfall.presence.surroundings import Surroundings
 from footfall.site.settings import Site
 from footfall.track.tracklet import Tracklet
-from footfall_drivers.errors import UsageError
 
 _LIVE_HYPOTHESES = 6  # a walk under way is weighed again at each step, so against fewer
 _RECHECKED, _RECHECKED_S = 0.3, (1.0, 30.0)  # silence tells slowly: after this share of it
@@ -43,26 +43,29 @@ class Presence:
         self.walkers: dict[int, int] = {}
         """The id of whoever walks each tracklet that is under way, or has just ended."""
         self.t = self.news_t = self._due_t = self._deaf_s = 0.0
+        self._cause = Reason.SILENCE  # of whatever changes next, unless a tracklet is
         self._spare_key, self._motion = _FIRST_SPARE_KEY, set[str]()
 
     @property
     def people(self) -> list[Person]:
         return list(self.roster.people.values())
 
+    @property
+    def hypotheses(self) -> list[tuple[float, Hypothesis]]:
+        """With their probabilities as of now, and the one that is told first."""
+        weighed = zip(weights(self._live, self.t), self._live, strict=True)
+        return sorted(weighed, key=lambda e: (e[1] is not self._outlook.hypothesis, -e[0]))
+
+    def new_key(self) -> int:
+        self._spare_key += 1
+        return self._spare_key
+
     def configure(self, site: Site) -> None:
         """The people stay where they are, in whichever zones are now there."""
         self.around.configure(site)
         self.roster.configure(site)
-        self._adopt(self._each(self.resettled), self.t)
-
-    def resettled(self, occupant: Occupant) -> Occupant | None:
-        """None if their room has gone."""
-        zones, (key, place_m, variance_m2, names, room, is_sensed) = self.around.zones, occupant[:6]
-        if not (is_sensed or room in zones.unsensed):
-            return None
-        names = zones.along([place_m], names) if is_sensed else zones.beyond(str(room))
-        fresh = settled(key, place_m, variance_m2, names, 0.0, self.around)
-        return occupant._replace(zones=names, room=fresh.room, hold=fresh.hold)
+        self._adopt(with_each(self.belief, partial(resettled, around=self.around)), self.t)
+        self._cause = Reason.CORRECTED
 
     def follow(self, t: float, ended: Sequence[Tracklet], under_way: Sequence[Tracklet]) -> Changes:
         """What those tracklets change, and the silence until then."""
@@ -76,7 +79,7 @@ class Presence:
         if is_news:
             self._under_way, self.news_t = under_way, t
             self._weigh_under_way()
-        changes = self._tell(t, Reason.CORRECTED if is_news else Reason.SILENCE, ended)
+        changes = self._tell(t, Reason.CORRECTED if is_news else self._cause, ended)
         for key, occupant in self._outlook.counted.items():
             if any(occupant.tracklet == each.key for each in under_way):
                 self.walkers[occupant.tracklet or 0] = self.roster.id_of(key)
@@ -114,7 +117,7 @@ class Presence:
                 self.around.deaf, self._due_t = deaf, -inf
         if deaf is None or deaf:
             self._deaf_s += seconds
-            self.belief = self._each(deafened)
+            self.belief = with_each(self.belief, deafened)
             self._weigh_under_way()
         elif deaf_s := self._deaf_s:
             self._deaf_s = 0.0
@@ -139,21 +142,12 @@ class Presence:
                 heard_t=heard_t - seconds,
             )
 
-        self.belief, self._due_t = self._each(aged), -inf
+        self.belief, self._due_t = with_each(self.belief, aged), -inf
         self.listen(seconds, None)
 
     def restore(self, belief: Belief) -> Changes:
         self._adopt(belief, self.t)
         return self._tell(self.t, Reason.RESTORED)
-
-    def check_area(self, zone: str | None) -> None:
-        self._check(zone, self.around.zones.names, "area")
-
-    def check_switch(self, zone: str) -> None:
-        doors = dict.fromkeys(
-            door.name for door in (*self.around.doors.exits, *self.around.doors.inner)
-        )
-        self._check(zone, [*doors, *self.around.zones.names], "door or area")
 
     def clear(self, t: float, zone: str | None, track: int | None = None) -> tuple[int, Changes]:
         """Nobody is in that zone, or in any. With a `track`, only that person is not.
@@ -170,7 +164,7 @@ class Presence:
         return len(cleared), self._tell(t, Reason.CLEARED)
 
     def someone_is_in(self, t: float, zone: str | None) -> Changes:
-        self.check_area(zone)
+        self.around.check_area(zone)
         zone, key = zone or self.around.zones.whole, self.new_key()
         self._adopt(witnesses.with_someone(self.belief, zone, key, t, self.around, is_sure=True), t)
         return self._tell(t, Reason.TOLD)
@@ -178,7 +172,7 @@ class Presence:
     def sense(self, t: float, zone: str, *, is_active: bool, is_news: bool = True) -> Changes:
         """A door is open or shut, or an area has motion or none. Only a change is evidence."""
         around, doors = self.around, [*self.around.doors.exits, *self.around.doors.inner]
-        self.check_switch(zone)
+        self.around.check_switch(zone)
         if door := next((each for each in doors if each.name == zone), None):
             contact = around.contacts.setdefault(zone, Contact())
             if not is_news or bool(contact.is_open) == is_active:
@@ -224,21 +218,8 @@ class Presence:
         self.belief, self.news_t, self._due_t = ranked(hypotheses, t, MOST_HYPOTHESES), t, -inf
         self._weigh_under_way()
 
-    def _each(self, change: Callable[[Occupant], Occupant | None]) -> Belief:
-        shared = {id(each): each for h in self.belief for each in h.occupants}
-        after = {key: change(each) for key, each in shared.items()}
-        return [
-            h._replace(occupants=tuple(filter(None, (after[id(each)] for each in h.occupants))))
-            for h in self.belief
-        ]
-
-    @property
-    def hypotheses(self) -> list[tuple[float, Hypothesis]]:
-        """With their probabilities as of now, and the one that is told first."""
-        weighed = zip(weights(self._live, self.t), self._live, strict=True)
-        return sorted(weighed, key=lambda e: (e[1] is not self._outlook.hypothesis, -e[0]))
-
     def _tell(self, t: float, cause: Reason, ended: Sequence[Tracklet] = ()) -> Changes:
+        self._cause = Reason.SILENCE
         self._outlook = view = outlook(self._live, t, self._outlook)
         least_s, most_s = _RECHECKED_S
         wait_s = min(max(_RECHECKED * (t - self.news_t), least_s), most_s)
@@ -251,13 +232,3 @@ class Presence:
         around = self.around
         zones = self.occupancy.update(around.zones, view, t, cause, walks, walking, around.deaf)
         return [*tracks, *zones]
-
-    def new_key(self) -> int:
-        self._spare_key += 1
-        return self._spare_key
-
-    @staticmethod
-    def _check(zone: str | None, names: list[str], kind: str) -> None:
-        if zone is not None and zone not in names:
-            known = ", ".join(map(repr, names))
-            raise UsageError(f"No {kind} is named {zone!r}. The site has {known}.")

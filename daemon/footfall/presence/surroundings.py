@@ -14,6 +14,7 @@ from footfall.track.makers.classifier import Sound
 from footfall.track.makers.maker import Maker
 from footfall.track.motion import disc
 from footfall.track.tracklet import Tracklet
+from footfall_drivers.errors import UsageError
 
 _RECENT_SOUNDS, _RECENT_LONE = 48, 12
 _NEXT_STEPS_S = 1.6  # two of a slow walker's
@@ -52,6 +53,13 @@ class Surroundings:
         self.residents, self.ignores_pets = site.people.residents, site.people.ignore_pets
         doors = {zone.name for zone in site.zones_of("door")}
         self.contacts = {name: each for name, each in self.contacts.items() if name in doors}
+
+    def check_area(self, zone: str | None) -> None:
+        _check(zone, self.zones.names, "area")
+
+    def check_switch(self, zone: str) -> None:
+        doors = dict.fromkeys(door.name for door in (*self.doors.exits, *self.doors.inner))
+        _check(zone, [*doors, *self.zones.names], "door or area")
 
     def hear(self, sound: Sound) -> None:
         """Steps, and all else that was located."""
@@ -116,3 +124,10 @@ class Surroundings:
         first_t, own_t = tracklet.first[0].t, {step.fix.t for step in tracklet.first}
         others_t = (each.t for each in self._recent if each.t not in own_t)
         return any(abs(t - first_t) < _AT_ONCE_S for t in others_t) * _AT_ONCE_PER_S / self.area_m2
+
+
+def _check(zone: str | None, names: list[str], kind: str) -> None:
+    if zone is not None and zone not in names:
+        raise UsageError(
+            f"No {kind} is named {zone!r}. The site has {', '.join(map(repr, names))}."
+        )

@@ -82,7 +82,7 @@ class Commands:
         self._unread.pop(request.zone, None)
 
     def _note_unread(self, request: Request) -> None:
-        self._pipeline.presence.check_switch(request.zone or "")
+        self._pipeline.presence.around.check_switch(request.zone or "")
         self._unread[request.zone or ""] = (request.payload or "")[:_MOST_PAYLOAD]
 
     @property

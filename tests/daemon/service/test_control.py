@@ -47,7 +47,7 @@ def test_a_zone_or_all_can_be_cleared_for_good(tmp_path, start, clear):
     daemon = start(NO_INPUT + ZONES)
     count(daemon, 2)
     assert (tmp_path / "control").stat().st_mode & 0o777 == 0o600
-    assert "The daemon has 'room', 'sofa; rm -rf'" in clear("bed", code=64)
+    assert "The site has 'room', 'sofa; rm -rf'" in clear("bed", code=64)
     assert clear("sofa; rm -rf") == "Cleared 1 person in sofa; rm -rf.\n"
     assert daemon.expect(lambda m: m.type == "track" and m.state == "lost").id == 1
     count(daemon, 1)

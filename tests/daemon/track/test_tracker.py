@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from footfall.presence.person import Person
+from footfall.presence.presence import Presence
+from footfall.track.bouts import FOR_GAIT, FOR_LEARNING, Bouts
 from footfall.track.makers.classifier import Sound
 from footfall.track.makers.maker import Maker
 from footfall.track.motion import Motion
@@ -20,53 +21,52 @@ ACROSS = [(0.6, 0.6), (3, 4.8)]
 
 
 def follow(tracker, steps, maker=Maker.HEEL):
-    """Each step's track, and the changes."""
-    ids, changes = [], []
+    """Each step's key, and the tracklets that end meanwhile."""
+    keys, ended = [], []
     for step in steps:
-        changes += tracker.advance(step.t)
-        track, more = tracker.add(Sound(fix_at(step.t, step.x, step.y), HEEL, maker, True))
-        ids.append(track)
-        changes += more
-    return ids, changes
+        ended += tracker.finish() if tracker.has_run_back(step.t) else tracker.advance(step.t)
+        keys.append(tracker.add(Sound(fix_at(step.t, step.x, step.y), HEEL, maker, True)))
+    return keys, ended
 
 
 @pytest.mark.parametrize(("maker", "count"), [(Maker.HEEL, 1), (Maker.PAW, 0), (Maker.STICK, 0)])
-def test_only_heels_make_a_person_and_a_walk(site, maker, count):
+def test_only_heels_make_a_walk(site, maker, count):
     tracker = Tracker(site)
-    follow(tracker, along(ACROSS, 1), maker)
-    assert tracker.take_bouts() == ([], [])
-    tracker.advance(10)
-    assert [person.state for person in tracker.people] == ["still"] * count
-    assert [len(bouts) for bouts in tracker.take_bouts()] == [count, count]
-    assert tracker.take_bouts() == ([], [])
+    _, ended = follow(tracker, along(ACROSS, 1), maker)
+    assert len(tracker.under_way) == count
+    ended += tracker.advance(10)
+    assert [len(each.steps) for each in ended if each.walked_t] == [8] * count
+    assert (tracker.under_way, tracker.advance(11)) == ([], [])
 
 
 def test_a_long_walk_is_handed_on_in_parts_with_each_heel_once(site):
     tracker, steps = Tracker(site), wander(site.room.polygon, 70, 1, seed=2)
-    follow(tracker, steps)
-    tracker.finish_bouts()
-    whole, parts = tracker.take_bouts()
+    both = Bouts(*FOR_GAIT), Bouts(*FOR_LEARNING)
+    for step in [*steps, None]:
+        ended = follow(tracker, [step])[1] if step else tracker.finish()
+        for bouts in both:
+            bouts.follow(ended, tracker.under_way, {1: 7})
+    whole, parts = (bouts.take(()) for bouts in both)
     assert 1 < len(whole) < len(parts)
     for bouts in (whole, parts):
         assert [h.t for bout in bouts for h in bout.heels] == [step.t for step in steps]
 
 
-def test_fidgeting_is_no_walk(site):
-    tracker = Tracker(site)
-    tracker.restore(Person(1, (2, 2), 0.0))
-    ids, _ = follow(tracker, [Footfall(1 + 0.6 * n, 2 + 0.1 * (n % 2), 2) for n in range(3)])
-    tracker.advance(10)
-    assert (ids[0], tracker.take_bouts()) == (1, ([], []))
+def test_fidgeting_and_nobodys_walk_are_not_handed_on(site):
+    tracker, bouts = Tracker(site), Bouts(*FOR_GAIT)
+    fidgets = [Footfall(1 + 0.6 * n, 2 + 0.1 * (n % 2), 2) for n in range(3)]
+    _, ended = follow(tracker, fidgets + along(ACROSS, 9))
+    bouts.follow([*ended, *tracker.finish()], [], {1: 7})
+    assert (len(ended), bouts.take(())) == (1, [])
 
 
 def test_when_the_clock_runs_back_nobody_is_followed_across(site):
-    tracker = Tracker(site)
-    ids, changes = follow(tracker, along(ACROSS, 9000) + along(ACROSS[::-1], 10))
-    assert ids == [1] * 8 + [2] * 8
-    assert [(each.id, each.state) for each in changes if each.state != "walking"] == [(1, "lost")]
-    assert [len(bout.heels) for bout in tracker.take_bouts()[0]] == [8]
+    keys, ended = follow(Tracker(site), along(ACROSS, 9000) + along(ACROSS[::-1], 10))
+    assert keys == [1] * 8 + [9] * 8
+    assert [len(each.steps) for each in ended] == [8]
 
 
+@settings(max_examples=30)
 @given(
     st.integers(0, 99),
     st.lists(
@@ -75,15 +75,15 @@ def test_when_the_clock_runs_back_nobody_is_followed_across(site):
         max_size=30,
     ),
 )
-def test_no_order_of_times_crashes_it(site, seed, jumps_s):
-    tracker, steps = Tracker(site), wander(site.room.polygon, 30, 1, seed)
-    tracker.restore(Person(99, (2, 2), 0.0))
-    moved = [replace(s, t=s.t + by_s) for s, by_s in zip(steps, np.cumsum(jumps_s), strict=False)]
-    _, changes = follow(tracker, moved)
-    tracker.finish_bouts()
-    assert np.isfinite([(each.x, each.y, each.speed, each.cadence) for each in changes]).all()
-    for bout in tracker.take_bouts()[0]:
-        assert (np.diff([heel.t for heel in bout.heels]) > 0).all()
+def test_no_order_of_times_crashes_it_or_presence(site, seed, jumps_s):
+    tracker, steps, presence = Tracker(site), wander(site.room.polygon, 30, 1, seed), Presence(site)
+    for step, by_s in zip(steps, np.cumsum(jumps_s).tolist(), strict=False):
+        _, ended = follow(tracker, [replace(step, t=step.t + by_s)])
+        for each in [*ended, *tracker.under_way]:
+            assert (np.diff([heel.t for heel in each.steps]) >= 0).all()
+        changes = presence.follow(step.t + by_s, ended, tracker.under_way)
+        tracks = [(m.x, m.y, m.speed, m.cadence) for m in changes if m.type == "track"]
+        assert np.isfinite(tracks).all()
 
 
 def test_motion_expects_the_next_step_straight_on_and_allows_a_turn():

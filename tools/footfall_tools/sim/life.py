@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from footfall.arrays import Point
+from footfall.arrays import Floats, Point
 from footfall_tools.sim.walks import NOBODY, Footfall, Gait, route
 
 _BOUNCE_KEEPS = 0.72  # of its speed, and so of the time to the next
@@ -79,7 +79,11 @@ class Life:
         inside = [step for step in steps if shapely.contains_xy(self.outline, step.x, step.y)]
         return sorted(inside, key=lambda step: step.t)
 
-    def count(self, zone: shapely.Polygon, t: float) -> int:
-        """Of those whose latest step fell in it."""
-        latest = ([step for step in path if step.t <= t][-1:] for path in self.paths.values())
-        return sum(bool(shapely.contains_xy(zone, s.x, s.y)) for steps in latest for s in steps)
+    def counts(self, zone: shapely.Geometry, times_s: Floats) -> Floats:
+        """At each time, of those whose latest step fell in it."""
+        total = np.zeros(len(times_s))
+        for path in self.paths.values():
+            steps_s, x, y = np.array([(step.t, step.x, step.y) for step in path]).T
+            is_inside = np.r_[False, shapely.contains_xy(zone, x, y)]
+            total += is_inside[np.searchsorted(steps_s, times_s, "right")]
+        return total

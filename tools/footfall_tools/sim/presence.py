@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from footfall.messages import Message, Zone
 from footfall.site.settings import Site
@@ -19,18 +20,24 @@ class Presence(NamedTuple):
 
 
 def presence(site: Site, life: Life, messages: Iterable[Message]) -> Presence:
-    """The shares of the time that the worst zone is right."""
-    ticks_s, told = np.arange(0, life.t, _TICK_S), [m for m in messages if isinstance(m, Zone)]
-    areas, shares = {zone.name: zone.polygon for zone in site.zones_of("area")}, []
-    for name in {zone.name for zone in told}:
-        true = np.array([life.count(areas.get(name, life.outline), t) for t in ticks_s])
-        said, judged = np.zeros(len(ticks_s)), np.ones(len(ticks_s), bool)
-        for zone in told:
-            if zone.name == name:
-                said[ticks_s >= zone.t] = zone.count
-        for tick in np.flatnonzero(np.diff(true)) + 1:
-            since_s = ticks_s - ticks_s[tick]
-            late_s = _TO_COME_S if true[tick] > true[tick - 1] else _TO_GO_S
-            judged &= (since_s < -_EARLY_S) | (since_s > late_s)
-        shares.append([((said > 0) == (true > 0))[judged].mean(), (said == true)[judged].mean()])
+    """The shares of the time that the worst zone of the sensed floor is right."""
+    told = [m for m in messages if isinstance(m, Zone) and m.kind in ("room", "area")]
+    areas = {zone.name: zone.polygon for zone in site.zones_of("area")}
+    names = {zone.name for zone in told}
+    shares = [judge(life, areas.get(name, life.outline), name, told)[:2] for name in names]
     return Presence(*np.min(shares, axis=0).tolist())
+
+
+def judge(
+    life: Life, outline: shapely.Geometry, name: str, told: Iterable[Zone]
+) -> tuple[float, float, float]:
+    """The shares of the time that its `occupied` and `count` are right, and the seconds dark."""
+    ticks_s = np.arange(0, life.t, _TICK_S)
+    true, judged = life.counts(outline, ticks_s), np.ones(len(ticks_s), bool)
+    times_s, counts = np.array([(0, 0), *((z.t, z.count) for z in told if z.name == name)]).T
+    said = counts[np.searchsorted(np.maximum.accumulate(times_s), ticks_s, "right") - 1]
+    for tick in np.flatnonzero(np.diff(true)) + 1:
+        late_s = _TO_COME_S if true[tick] > true[tick - 1] else _TO_GO_S
+        judged[max(tick - int(_EARLY_S / _TICK_S), 0) : tick + int(late_s / _TICK_S) + 1] = False
+    dark_s = _TICK_S * np.count_nonzero(judged & (true > 0) & (said == 0))
+    return ((said > 0) == (true > 0))[judged].mean(), (said == true)[judged].mean(), dark_s
