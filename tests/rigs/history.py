@@ -39,6 +39,33 @@ def stay(zone: str, start_s: float, stop_s: float, count: int = 1) -> Row:
     return Row("occupancy", (start_s, stop_s, zone, count))
 
 
+def change(zone: str, unix_s: float, count: int, reason: str, probability: float | None) -> Row:
+    return Row("changes", (unix_s, zone, count, reason, probability))
+
+
+def evening(start_s: float, zone: str = "Küche") -> list[Row]:
+    """An hour in which a zone empties in three ways, its sensors die, and the daemon is down."""
+    told = [
+        *((0, 0, "start", 0.0), (5, 1, "entered", 0.98), (14, 0, "hold", 0.1)),
+        *((15, 1, "told", 1.0), (16, 0, "cleared", 0.0), (17, 1, "walked_in", 0.9)),
+        *((18, 0, "left", 0.2), (20, 0, "left", None), (22, 0, "left", 0.05)),
+        (40, 0, "restored", 0.0),
+    ]
+    stays = [(0, 5, 0), (5, 14, 1), (14, 15, 0), (15, 16, 1), (16, 17, 0), (17, 18, 1)]
+    stays += [(18, 20, 0), (22, 25, 0), (40, 60, 0)]
+    at_s = [start_s + 60 * minute for minute in range(61)]
+    return [
+        *(change(zone, at_s[minute], *rest) for minute, *rest in told),
+        *(stay(zone, at_s[first], at_s[last], count) for first, last, count in stays),
+        change("room", start_s, 1, "restored", 0.9),
+        *(stay("room", at_s[first], at_s[last]) for first, last in ((0, 25), (40, 60))),
+        observed(start_s, at_s[25]),
+        Row("status", (at_s[25], at_s[27], "no_input", "unplugged", False)),
+        observed(at_s[40], at_s[60]),
+        walk(at_s[5], 0.9),
+    ]
+
+
 def write_history(path: Path, rows: Iterable[Row]) -> Path:
     with database.opened(path, create=True) as history:
         database.write(history, rows)

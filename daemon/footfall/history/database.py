@@ -9,10 +9,17 @@ from pathlib import Path
 from footfall.history.ledger import WALK_FIELDS, Row
 from footfall_drivers.errors import DataError
 
-VERSION = 1
+VERSION = 2
 MAGIC = b"SQLite format 3\0"
 _APPLICATION_ID = int.from_bytes(b"ffhi")
 _LOCKED_S = 2.0  # to wait for another program
+_CHANGES_TABLE = """
+CREATE TABLE changes (
+    time REAL NOT NULL, zone TEXT NOT NULL, count INTEGER, reason TEXT, probability REAL,
+    PRIMARY KEY (zone, time)
+) WITHOUT ROWID;
+"""
+_FROM_VERSION_1 = f"BEGIN IMMEDIATE; {_CHANGES_TABLE} PRAGMA user_version = {VERSION}; COMMIT;"
 _SCHEMA = f"""
 PRAGMA auto_vacuum = FULL;
 BEGIN IMMEDIATE;
@@ -29,6 +36,7 @@ CREATE TABLE status (
     start REAL NOT NULL, stop REAL NOT NULL, state TEXT, detail TEXT, observing INTEGER,
     PRIMARY KEY (start)
 ) WITHOUT ROWID;
+{_CHANGES_TABLE}
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {VERSION};
 COMMIT;
@@ -38,6 +46,7 @@ _INSERTS = {
     f"VALUES (?{', ?' * len(WALK_FIELDS)})",
     "occupancy": "INSERT INTO occupancy VALUES (?, ?, ?, ?) "
     "ON CONFLICT (zone, start) DO UPDATE SET stop = max(stop, excluded.stop)",
+    "changes": "INSERT OR IGNORE INTO changes VALUES (?, ?, ?, ?, ?)",
     "status": "INSERT INTO status VALUES (?, ?, ?, ?, ?) "
     "ON CONFLICT (start) DO UPDATE SET stop = max(stop, excluded.stop)",
 }
@@ -49,7 +58,10 @@ class DamagedHistoryError(DataError):
 
 @contextmanager
 def opened(path: Path, *, create: bool = False) -> Iterator[sqlite3.Connection]:
-    """Another program's file, or a later release's, is refused and left as it is."""
+    """Another program's file, or a later release's, is refused and left as it is.
+
+    `create` is for the writer, and also upgrades an earlier version. A reader leaves that as it is.
+    """
     if create:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     # SQLite would make it readable by all, and would not say why it cannot be opened.
@@ -62,6 +74,8 @@ def opened(path: Path, *, create: bool = False) -> Iterator[sqlite3.Connection]:
             if create and not database.execute("SELECT 1 FROM sqlite_master").fetchone():
                 database.executescript(_SCHEMA)
             _check(database, path)
+            if create and not keeps_changes(database):
+                database.executescript(_FROM_VERSION_1)
             yield database
     except sqlite3.Error as error:
         name = getattr(error, "sqlite_errorname", "")
@@ -87,7 +101,8 @@ def write(database: sqlite3.Connection, rows: Iterable[Row]) -> None:
 
 def prune(database: sqlite3.Connection, before_s: float) -> None:
     with database:
-        database.execute("DELETE FROM walks WHERE time < ?", [before_s])
+        for table in ("walks", "changes"):
+            database.execute(f"DELETE FROM {table} WHERE time < ?", [before_s])
         for table in ("occupancy", "status"):
             database.execute(f"DELETE FROM {table} WHERE stop < ?", [before_s])
 
@@ -96,6 +111,11 @@ def extent_s(database: sqlite3.Connection) -> tuple[float, float] | None:
     """The first and last time of which anything is known."""
     first_s, last_s = database.execute("SELECT min(start), max(stop) FROM status").fetchone()
     return None if first_s is None else (first_s, last_s)
+
+
+def keeps_changes(database: sqlite3.Connection) -> bool:
+    """Version 1 has no such table."""
+    return bool(database.execute("PRAGMA user_version").fetchone()[0] > 1)
 
 
 def _check(database: sqlite3.Connection, path: Path) -> None:

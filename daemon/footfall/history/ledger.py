@@ -7,6 +7,7 @@ from footfall.messages import Message, Status, Walk, Zone
 
 WALK_FIELDS = [item.name for item in fields(Walk)][len(fields(Message)) :]
 _MOST_SILENT_S = 3.0  # state is told every second, so nothing is known of a longer silence
+_TICK_S = 0.001  # times are rounded to this
 
 
 class Row(NamedTuple):
@@ -20,12 +21,18 @@ class _Span(NamedTuple):
     state: tuple[object, ...]
 
 
+class _Change(NamedTuple):
+    unix_s: float
+    gist: tuple[int, str, bool]
+
+
 class Ledger:
     """A state is a span that grows while it is repeated, so a crash leaves nothing open."""
 
     def __init__(self) -> None:
         self._spans: dict[tuple[str, str], _Span] = {}  # by table and zone
-        self._is_observing = False
+        self._changes: dict[str, _Change] = {}  # each zone's last
+        self._is_observing = self._has_probabilities = False
 
     def note(self, message: Message, unix_s: float) -> list[Row]:
         """The rows that the message completes."""
@@ -34,8 +41,10 @@ class Ledger:
             self._is_observing = message.observing
             state = message.state, message.detail, message.observing
             return self._extend(("status", ""), state, unix_s) + self._close_stale(unix_s)
-        if isinstance(message, Zone) and self._is_observing:
-            return self._extend(("occupancy", message.name), (message.name, message.count), unix_s)
+        if isinstance(message, Zone):
+            # The whole site always has one, and is told first. An older daemon gives none at all.
+            self._has_probabilities |= message.probability is not None
+            return self._occupancy(message, unix_s) + self._change(message, unix_s)
         if isinstance(message, Walk) and self._is_observing:
             return [Row("walks", (unix_s, *(getattr(message, name) for name in WALK_FIELDS)))]
         return []
@@ -44,6 +53,25 @@ class Ledger:
     def unfinished(self) -> list[Row]:
         """The spans that are still growing, as far as they have got."""
         return [row for key, span in self._spans.items() for row in _rows(key, span)]
+
+    def _occupancy(self, zone: Zone, unix_s: float) -> list[Row]:
+        key = "occupancy", zone.name
+        if zone.probability is None and self._has_probabilities:  # its sensors are dead
+            return _rows(key, self._spans.pop(key)) if key in self._spans else []
+        return self._extend(key, (zone.name, zone.count), unix_s) if self._is_observing else []
+
+    def _change(self, zone: Zone, unix_s: float) -> list[Row]:
+        """Also while not observing, since the lights follow a clear or a hold even then."""
+        last = self._changes.get(zone.name)
+        gist = zone.count, zone.reason, zone.probability is None
+        if not self._has_probabilities or (last and last.gist == gist):
+            return []
+        if last is None:  # the history may have been turned on long after it
+            unix_s = round(unix_s - (zone.t - zone.since), 3)
+        elif 0 <= last.unix_s - unix_s <= _MOST_SILENT_S:  # keep the order in which they were told
+            unix_s = round(last.unix_s + _TICK_S, 3)
+        self._changes[zone.name] = _Change(unix_s, gist)
+        return [Row("changes", (unix_s, zone.name, zone.count, zone.reason, zone.probability))]
 
     def _extend(self, key: tuple[str, str], state: tuple[object, ...], unix_s: float) -> list[Row]:
         span = self._spans.get(key)

@@ -18,7 +18,7 @@ from footfall_drivers.errors import DataError
 HISTORY_NAME = "history.sqlite"
 _SOON_S, _AT_LEAST_S = 5.0, 60.0  # between writes, with news and without; an SD card wears
 _PRUNE_EVERY_S, _DAY_S = 3600.0, 86_400.0
-_MOST_ROWS = 20_000  # about two weeks of a busy home, in 5 MB
+_MOST_ROWS = 20_000  # about ten days of a busy home, in 5 MB
 
 
 def history_path(site: Site, site_path: Path) -> Path | None:

@@ -20,7 +20,7 @@ from footfall.messages import Status, Zone
 from footfall_drivers.errors import DataError
 from footfall_tools.report.sources import history_of
 from rigs import FIXTURES
-from rigs.history import DAY_S, WALK, observed, stay, walk, write_history
+from rigs.history import DAY_S, WALK, change, observed, stay, walk, write_history
 from rigs.processes import STOP_S, cli, wait_until
 from rigs.scenes import NO_INPUT, write_site
 
@@ -87,9 +87,9 @@ def test_version_1_opens_whole_and_is_written_on(tmp_path):
 
 def test_another_programs_file_and_a_later_version_are_refused_untouched(tmp_path):
     other, later = tmp_path / "other?#%.db", write_history(tmp_path / "later.db", [])
-    for path, change in ((other, "CREATE TABLE t (a)"), (later, "PRAGMA user_version = 2")):
+    for path, statement in ((other, "CREATE TABLE t (a)"), (later, "PRAGMA user_version = 3")):
         with closing(sqlite3.connect(path)) as link:
-            link.execute(change)
+            link.execute(statement)
     (text := tmp_path / "notes.txt").write_text("Dear diary, " * 50)
     for path, words in ((other, "no history"), (later, "later release"), (text, "no history")):
         before = path.read_bytes()
@@ -118,6 +118,7 @@ def test_a_write_that_is_cut_off_leaves_what_was_there(tmp_path):
 def test_the_daemon_keeps_prunes_and_outlasts_a_reader_that_locks_it_out(tmp_path, start, pacing):
     path, old_s, now_s = tmp_path / "history.sqlite", time.time() - 31 * DAY_S, time.time()
     old = [walk(old_s, 1), observed(old_s, old_s + 9), stay("forgotten", old_s, old_s + 9)]
+    old.append(change("forgotten", old_s, 1, "entered", 0.9))
     write_history(path, [*old, walk(now_s - DAY_S, 0.5), observed(now_s - DAY_S, now_s - 99)])
     daemon = start(pacing + KEEP)
     wait_until(lambda: rows(path, "SELECT speed FROM walks") == [(0.5,)])
@@ -134,6 +135,7 @@ def test_the_daemon_keeps_prunes_and_outlasts_a_reader_that_locks_it_out(tmp_pat
     assert kept == (pytest.approx(told.time, abs=1e-3), told.speed, 8)
     assert b"forgotten" not in path.read_bytes()
     assert (1,) in rows(path, "SELECT count FROM occupancy WHERE zone = 'room'")
+    assert ("start",) in rows(path, "SELECT reason FROM changes WHERE zone = 'room'")
     own = {"STATE_DIRECTORY": str(tmp_path)}
     assert " 0.50 " in cli("report", "-c", tmp_path / "hall.toml", env=own).stdout
 
