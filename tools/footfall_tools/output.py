@@ -8,6 +8,7 @@ from typing import Self
 
 from footfall.detect.rejection import Rejected
 from footfall.messages import VERSION, Event, Message, Status, Step, Track, Walk, Zone
+from footfall_tools.report.wording import DEAD_SENSORS, reason_in_words
 
 _PROGRESS_AFTER_S, _PROGRESS_EVERY_S, _LOGGED_EVERY_S = 1.0, 0.2, 5.0
 _CLEAR_LINE = "\r\x1b[K"
@@ -31,6 +32,7 @@ class Printer:
     def __init__(self, *, as_json: bool) -> None:
         self._as_json = as_json
         self._shown: dict[str, str] = {}
+        self._has_probabilities = False  # an older daemon gives none, and no reasons
         self._clear = sys.stdout.isatty() and sys.stderr.isatty()
 
     def show(self, message: Message) -> None:
@@ -76,11 +78,18 @@ class Printer:
                 notes = ", ".join([*marks, f"{message.scale} scale"])
                 return f"{text}  track {message.track} ({notes})"
             case Zone():
-                text = f"{message.count} in {message.name} ({message.basis})"
-                return self._if_new(f"zone {message.name}", text)
+                return self._if_new(f"zone {message.name}", self._describe_zone(message))
             case Status():
                 return self._if_new("status", f"{message.state}  {message.detail}".strip())
         return None
+
+    def _describe_zone(self, zone: Zone) -> str:
+        """Without the probability, which drifts all the time."""
+        self._has_probabilities |= zone.probability is not None
+        text = f"{zone.count} in {zone.name} ({zone.basis})"
+        if zone.probability is not None:
+            return f"{text}: {reason_in_words(zone.reason)}"
+        return f"{zone.name} is unknown: {DEAD_SENSORS}" if self._has_probabilities else text
 
     def _if_new(self, key: str, text: str) -> str | None:
         fresh, self._shown[key] = self._shown.get(key) != text, text

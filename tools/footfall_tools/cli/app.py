@@ -12,7 +12,9 @@ from footfall_tools.cli import (
     setup,
     simulation,
     subscribers,
+    telling,
     viewing,
+    why,
 )
 from footfall_tools.cli.help import Command, Group
 
@@ -40,7 +42,10 @@ _COMMANDS: dict[str, dict[Any, str]] = {
     },
     "Run": {
         service.run: "--config hall.toml",
-        service.clear: "--config hall.toml sofa",
+        telling.clear: "--config hall.toml sofa",
+        telling.here: "--config hall.toml sofa",
+        telling.sense: "--config hall.toml door open",
+        why.why: "21:14 --config hall.toml --zone sofa",
         subscribers.listen: "--config hall.toml --json",
         viewing.view: "--config hall.toml",
         subscribers.mqtt: "--config hall.toml",

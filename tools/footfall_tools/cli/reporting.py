@@ -15,7 +15,7 @@ from footfall_drivers.errors import UsageError
 from footfall_drivers.options import ReadOptions
 from footfall_tools.cli.options import OptionalConfig, check_output, reads_files, site_from
 from footfall_tools.output import print_table, warn
-from footfall_tools.report import USUAL_NIGHT
+from footfall_tools.report import USUAL_NIGHT, YEARS
 
 if TYPE_CHECKING:
     import sqlite3
@@ -23,16 +23,14 @@ if TYPE_CHECKING:
     from footfall.site.settings import Site
     from footfall_tools.report.calendar import Calendar
 
-_YEARS = range(1971, 2200)
-
 
 def _moment(text: str) -> datetime:
     try:
         moment = datetime.fromisoformat(text.strip())
     except ValueError:
         raise typer.BadParameter("write it like 2026-03-29, or '2026-03-29 08:30'") from None
-    if moment.year not in _YEARS:
-        raise typer.BadParameter(f"give a year from {_YEARS[0]} to {_YEARS[-1]}")
+    if moment.year not in YEARS:
+        raise typer.BadParameter(f"give a year from {YEARS[0]} to {YEARS[-1]}")
     return moment
 
 

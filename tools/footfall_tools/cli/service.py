@@ -97,20 +97,6 @@ def _missing_files(site: "Site") -> list[str]:
     ]
 
 
-def clear(
-    config: Config,
-    zone: Annotated[str | None, typer.Argument(help="An area's name. Without it, all.")] = None,
-) -> None:
-    """Tell the running daemon that nobody is there."""
-    from footfall.service.control import send_command
-
-    if not config.is_file():
-        raise UsageError(f"{config} is not a file. Name the site file that the daemon runs from.")
-    count = send_command(config, "clear", zone)["cleared"]
-    who = {0: "Nobody was counted", 1: "Cleared 1 person"}.get(count, f"Cleared {count} people")
-    print(f"{who}." if zone is None else f"{who} in {zone}.")
-
-
 def forget(config: Config) -> None:
     """Make the daemon forget the map that it has learnt, and start afresh."""
     from footfall.service.control import NotRunningError, send_command
