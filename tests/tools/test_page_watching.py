@@ -89,7 +89,7 @@ def test_a_wrong_person_is_cleared_and_the_history_is_charted(hand, serve, tmp_p
     with Daemon(path, endpoint):
         zones = page.locator("#zone-list li")
         expect(zones.locator("strong")).to_have_text(["room", NAME])
-        expect(zones.last).to_contain_text(re.compile("1, assumed.*Track 1 stopped here"))
+        expect(zones.last).to_contain_text(re.compile("1, assumed.*Track 1 stopped here", re.S))
         expect(page.locator("#sensor-list")).to_contain_text(re.compile(r"9 of 9\s*unknown"))
         hand.press("Clear Track 1")
         expect(zones.last).to_contain_text("empty")

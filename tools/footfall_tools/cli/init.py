@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from footfall_drivers.errors import UsageError
-from footfall_drivers.limits import MAX_SENSORS, MIN_SENSORS
+from footfall_drivers.limits import MAX_PEOPLE, MAX_SENSORS, MIN_SENSORS
 from footfall_tools.cli.options import Force, check_output, refuse_overwrite
 from footfall_tools.output import warn
 
@@ -29,10 +29,17 @@ def init(
         ),
     ] = None,
     door: Annotated[
-        list[str] | None, typer.Option(help="The middle of a doorway, like 1.2,0. Once for each.")
+        list[str] | None,
+        typer.Option(
+            help="The middle of a doorway, like 1.2,0. Once for each. If it leads to a room with "
+            "no sensors, name that: 5,4.6=bathroom."
+        ),
     ] = None,
     sensors: Annotated[int | None, typer.Option(help="How many there are, 3 to 32.")] = None,
     name: Annotated[str | None, typer.Option(help="As Home Assistant shows it.")] = None,
+    residents: Annotated[
+        int | None, typer.Option(min=1, max=MAX_PEOPLE, help="How many people live there.")
+    ] = None,
     force: Force = False,
 ) -> None:
     """Write a commented site file. It asks for what the flags leave out."""
@@ -41,7 +48,7 @@ def init(
     from footfall.site.loading import site_warnings
     from footfall.site.settings import Site
     from footfall_tools.setup import sketch
-    from footfall_tools.setup.site_text import starter_site
+    from footfall_tools.setup.site_text import has_way_out, starter_site
 
     if size and room:
         raise UsageError("Give --size for one room, or --room for each of several, not both.")
@@ -66,13 +73,14 @@ def init(
     name = name or (_offer("Its name", usual_name) if asks else usual_name)
     while asks and not door and (place := _offer(_door_question(doors), "")):
         try:
-            plan.door_at(sketch.read_point(place))
+            plan.check_door(place)
         except UsageError as error:
             warn(str(error))
         else:
             doors.append(place)
+    residents = residents or (_ask_residents() if asks else None)
     try:
-        text = starter_site(name, plan, count, doors)
+        text = starter_site(name, plan, count, doors, residents)
         site = Site.model_validate(tomllib.loads(text))
         content = text.encode()
     except ValidationError as error:
@@ -85,9 +93,11 @@ def init(
     output.write_bytes(content)
     for warning in site_warnings(site):
         warn(warning)
-    if not doors:
+    if not has_way_out(doors):
+        what = "way out" if doors else "door"
         print(
-            "No door is drawn, so nobody will be seen to leave. The file shows how, or use --door."
+            f"No {what} is drawn, so nobody will be seen to leave. The file shows how, or use "
+            "--door."
         )
     print(f"Wrote {output}. Put in the sensors' real places, then run: footfall devices")
     print(f"Or go on in a browser: footfall setup --config {shlex.quote(str(output))}")
@@ -95,7 +105,18 @@ def init(
 
 def _door_question(doors: list[str]) -> str:
     which = "another door" if doors else "the door, which tells who has left"
-    return f"The middle of {which}: x,y in metres, like 1.2,0. Enter for none"
+    return (
+        f"The middle of {which}: x,y in metres, like 1.2,0, or 5,4.6=bathroom if it leads to a "
+        "room with no sensors. Enter for none"
+    )
+
+
+def _ask_residents() -> int | None:
+    while answer := _offer("How many people live there. Enter if that varies", ""):
+        if answer in map(str, range(1, MAX_PEOPLE + 1)):
+            return int(answer)
+        warn(f"{answer!r} is not a number of people. Give one from 1 to {MAX_PEOPLE}.")
+    return None
 
 
 def _offer(question: str, usual: str) -> str:

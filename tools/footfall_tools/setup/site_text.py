@@ -8,7 +8,7 @@ from footfall.arrays import Floats
 from footfall.messages import DEFAULT_ENDPOINT
 from footfall.site.settings import Room
 from footfall_tools.setup.placement import regular_grid
-from footfall_tools.setup.sketch import Sketch, read_point
+from footfall_tools.setup.sketch import Sketch, read_door
 
 PAPER_ROOM_M = (3.6, 5.4)
 OPENING = (
@@ -22,18 +22,17 @@ endpoint = "{DEFAULT_ENDPOINT}"
 # The default audio input is used, unless `footfall devices` names another here.
 """
 _DOOR_EXAMPLE = """
-# Draw each doorway, or people who leave are assumed to be sitting down for two hours.
+# Draw each doorway, or people who leave may be taken to be sitting down for up to two hours.
 # [[zones]]
 # name = "door"
 # kind = "door"
 # outline_m = [[0.5, 0.0], [1.4, 0.0], [1.4, 0.3], [0.5, 0.3]]
 """
 _AREA_EXAMPLE = """
-# An area has an occupancy of its own. Someone who stops in it is counted for hold_s.
+# An area has an occupancy of its own.
 # [[zones]]
 # name = "desk"
 # outline_m = [[0.0, 1.0], [1.5, 1.0], [1.5, 2.5], [0.0, 2.5]]
-# hold_s = 7200
 """
 
 
@@ -62,17 +61,28 @@ def sketched_site(name: str, sketch: Sketch, count: int, doors: list[str]) -> st
     text += "".join(zone_table(room, "area", outline) for room, outline in sketch.rooms.items())
     taken = set(sketch.rooms)
     for place in doors:
-        zone, is_outer = sketch.door_at(read_point(place))
-        plain = "door" if is_outer else "inner door"
+        sketch.check_door(place)
+        place_m, beyond = read_door(place)
+        zone, is_outer = sketch.door_at(place_m)
+        plain = f"{beyond} door" if beyond else "door" if is_outer else "inner door"
         names = (plain, *(f"{plain} {number}" for number in range(2, len(taken) + 3)))
         taken.add(door := next(each for each in names if each not in taken))
         text += zone_table(door, "door", zone)
+        text += f"leads_to = {_quoted(beyond)}\n" if beyond else ""
     return text
 
 
-def starter_site(name: str, sketch: Sketch, count: int, doors: list[str]) -> str:
-    examples = _DOOR_EXAMPLE * (not doors) + _AREA_EXAMPLE
-    return sketched_site(name, sketch, count, doors) + examples + _OPTIONS
+def has_way_out(doors: list[str]) -> bool:
+    """Whether any may be one, as it leads to no room of the home."""
+    return any(read_door(place)[1] is None for place in doors)
+
+
+def starter_site(
+    name: str, sketch: Sketch, count: int, doors: list[str], residents: int | None = None
+) -> str:
+    examples = _DOOR_EXAMPLE * (not has_way_out(doors)) + _AREA_EXAMPLE
+    people = f"\n[people]\nresidents = {residents}\n" if residents else ""
+    return sketched_site(name, sketch, count, doors) + examples + people + _OPTIONS
 
 
 def _opening(name_line: str, outline: shapely.Polygon, sensors_m: Floats) -> str:

@@ -13,6 +13,7 @@ from footfall_tools.setup.placement import regular_grid
 
 _DOOR_WIDTH_M, _DOOR_DEPTH_M = 0.9, 0.3
 _THICKEST_WALL_M = 0.5
+_LONGEST_ROOM_NAME = 90  # its door is named after it, and a name may have 100
 _SIZE = re.compile(r"\s*(\d+(?:[.,]\d+)?)\s*m?\s*[x×* ]\s*(\d+(?:[.,]\d+)?)\s*m?\s*", re.I)
 _POINT = re.compile(r"\s*(-?\d+(?:\.\d+)?)\s*[, ]\s*(-?\d+(?:\.\d+)?)\s*")
 
@@ -35,6 +36,14 @@ class Sketch:
         for index in np.argsort([-room.area for room in rooms])[: count % len(rooms)]:
             shares[index] += 1
         return np.concatenate([regular_grid(*each) for each in zip(rooms, shares, strict=True)])
+
+    def check_door(self, text: str) -> None:
+        place_m, room = read_door(text)
+        self.door_at(place_m)
+        if room in self.rooms:
+            raise UsageError(
+                f"{room!r} is a room with sensors, so its door needs no name. Leave out ={room}."
+            )
 
     def door_at(self, place_m: Point) -> tuple[shapely.Polygon, bool]:
         """Its zone, on the wall nearest that point, and whether that is an outer wall."""
@@ -91,6 +100,17 @@ def read_size(text: str) -> Point:
     if not (width_m and length_m):
         raise UsageError(f"{text!r} is not a room size. Write it in metres, like 3.6x5.4.")
     return width_m, length_m
+
+
+def read_door(text: str) -> tuple[Point, str | None]:
+    """Its middle, and the room with no sensors that it leads to: X,Y or X,Y=NAME."""
+    place, mark, room = (part.strip() for part in text.partition("="))
+    if mark and not (room and len(room) <= _LONGEST_ROOM_NAME and room.isprintable()):
+        raise UsageError(
+            f"{text!r} needs a room's name after the =, of at most {_LONGEST_ROOM_NAME} letters. "
+            "Write it like 5,4.6=bathroom."
+        )
+    return read_point(place), room or None
 
 
 def read_point(text: str) -> Point:

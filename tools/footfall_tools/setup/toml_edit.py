@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from typing import Any
 
 import tomlkit
-from tomlkit.items import AoT, Comment, Item, Table, Whitespace
+from tomlkit.items import AoT, Bool, Comment, Item, Table, Whitespace
 
 Tables = dict[str, Any]
 _STRING_OR_COMMENT = re.compile(
@@ -25,12 +25,15 @@ def edited(toml: str, changes: Tables) -> str:
     return _with_comments_of(toml, tomlkit.dumps(document))
 
 
-def _merge(table: Any, changes: Tables) -> None:
+def _merge(table: Any, changes: Tables, *, is_entry: bool = False) -> None:
     for wanted_key, value in changes.items():
         key = _as_spelt(table, wanted_key)
         old = table.get(key)
         if value is None or value == []:
             table.pop(key, None)
+        elif isinstance(value, dict) and old is not None and is_entry:
+            for part, each in value.items():  # tomlkit's view of dotted keys outlasts no removal
+                _merge(table, {key: {part: each}})
         elif isinstance(value, dict) and old is not None:
             _merge(old, value)
         elif isinstance(value, list) and isinstance(value[0], dict):
@@ -38,8 +41,8 @@ def _merge(table: Any, changes: Tables) -> None:
                 table[key] = tomlkit.aot()
             _merge_entries(table[key], value)
         elif old is None and (plain := _without_none(value)) != {}:
-            _add(table, key, plain)
-        elif old is not None and old != value:
+            _add(table, key, _on_one_line(plain) if is_entry else plain)
+        elif old is not None and _differ(old, value):
             table[key] = value
 
 
@@ -54,7 +57,7 @@ def _merge_entries(entries: Any, wanted: list[Tables]) -> None:
                 unmatched.remove(index)
     for number, entry in enumerate(wanted):
         if number in matches:
-            _merge(entries[matches[number]], entry)
+            _merge(entries[matches[number]], entry, is_entry=True)
         else:
             _append(entries, _without_none(entry))
     for index in reversed(unmatched):
@@ -64,7 +67,7 @@ def _merge_entries(entries: Any, wanted: list[Tables]) -> None:
 def _append(entries: Any, values: Tables) -> None:
     is_headed = isinstance(entries, AoT)
     entry = tomlkit.table() if is_headed else tomlkit.inline_table()
-    entry.update(values)
+    entry.update({key: _on_one_line(value) for key, value in values.items()})
     if is_headed and len(entries):
         entry.value.body.extend(_take_tail(entries[-1]))
     entry.trivia.indent = "\n" * is_headed
@@ -102,6 +105,20 @@ def _take_tail(table: Any) -> list[tuple[None, Item]]:
 
 def _agree(old: Any, new: Tables, key: str) -> bool:
     return key in new and bool(old.get(_as_spelt(old, key)) == new[key])
+
+
+def _differ(old: object, new: object) -> bool:
+    """To Python, true is 1."""
+    return old != new or isinstance(old, bool | Bool) != isinstance(new, bool)
+
+
+def _on_one_line(value: Any) -> Any:
+    """A table in an entry of a list, where a heading of its own would be easy to misplace."""
+    if not isinstance(value, dict):
+        return value
+    inline = tomlkit.inline_table()
+    inline.update(_without_none(value))
+    return inline
 
 
 def _as_spelt(table: Any, key: str) -> str:

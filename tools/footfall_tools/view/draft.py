@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 import shapely
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt
 
 from footfall.arrays import Point
 from footfall.site.settings import Input, Site
@@ -26,11 +26,20 @@ class Sensor(Part):
     delay_s: float = 0.0
 
 
+class Switch(Part):
+    topic: str
+    key: str | None = None
+    value: StrictBool | StrictInt | str | None = None
+
+
 class Zone(Part):
     name: str
     kind: str = "area"
     outline_m: list[Point] = Field(max_length=_ROOM_TO_ERR * MAX_POLYGON_POINTS)
     hold_s: float | None = None
+    leads_to: str | None = None
+    contact: Switch | None = None
+    motion: Switch | None = None
 
 
 class Device(Part):
@@ -66,6 +75,7 @@ class Draft(Part):
     picture: Placement | None = None
     keep_days: int | float | None = None
     broker: Broker | None = None
+    residents: int | None = None
 
 
 def draft_of(site: Site) -> Draft:
@@ -81,6 +91,7 @@ def draft_of(site: Site) -> Draft:
             "picture": placement(site),
             "keep_days": site.history.keep_days,
             "broker": broker if "mqtt" in site.model_fields_set else None,
+            "residents": site.people.residents,
         }
     )
 
@@ -96,8 +107,11 @@ def changes(old: Draft, new: Draft) -> Tables:
         has_delays = any(sensor.delay_s for sensor in old.sensors + new.sensors)
         left_out = set() if has_delays else {"delay_s"}
         tables["sensors"] = [_plain(sensor, left_out) for sensor in new.sensors]
-    if new.zones != old.zones:
+    # As JSON, since a sensor's value of true would pass for one of 1.
+    if new.model_dump_json(include={"zones"}) != old.model_dump_json(include={"zones"}):
         tables["zones"] = [_plain(zone, set()) for zone in new.zones]
+    if new.residents != old.residents:
+        tables["people"] = {"residents": new.residents}
     if new.input not in (None, old.input):
         tables["input"] = dict.fromkeys(Input.model_fields) | _plain(new.input, set())
     if new.keep_days != old.keep_days:

@@ -31,7 +31,7 @@ class _Saving(Part):
 
 
 class _Command(Part):
-    command: Literal["clear", "forget", "tap", "stamp", "unstamp", "heard", "stop"]
+    command: Literal["clear", "here", "forget", "tap", "stamp", "unstamp", "heard", "stop"]
     zone: str | None = None
     track: int | None = None
     at: Point | None = None

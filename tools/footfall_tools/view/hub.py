@@ -16,6 +16,7 @@ from footfall.site.loading import load_site, usual_name
 from footfall.site.settings import Site
 from footfall.sockets.client import Subscriber
 from footfall_drivers.errors import ConfigError
+from footfall_tools.report.wording import DEAD_SENSORS, REASONS
 from footfall_tools.setup.site_copy import revision_of
 from footfall_tools.view.picture import placement
 
@@ -36,6 +37,7 @@ class Hub(threading.Thread):
             "editable": may_edit,
             "id": site_id(site_path),
             "revision": revision_of(site_path),
+            "words": {"reasons": REASONS, "unknown": DEAD_SENSORS},
         }
         self._plan = _plan(site, site_path)
         self._heat: Counter[tuple[int, int]] = Counter()
@@ -109,7 +111,7 @@ def _plan(site: Site | None, site_path: Path) -> dict[str, Any]:
         "name": site.name,
         "room": list(room.exterior.coords),
         "sensors": [sensor.model_dump() for sensor in site.sensors],
-        "zones": [zone.model_dump() for zone in site.zones],
+        "zones": [zone.model_dump(exclude={"contact", "motion"}) for zone in site.zones],
         "borders": bisectors(room, site.sensors_m),
         "cell": room.area**0.5 / _HEAT_CELLS_ACROSS,
         "picture": placement(site),

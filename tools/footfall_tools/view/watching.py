@@ -1,6 +1,7 @@
 """The routes that only show."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.resources import files
@@ -12,9 +13,10 @@ from aiohttp import web
 from footfall.service.control import send_command
 from footfall.site.settings import Site
 from footfall_drivers.errors import FootfallError, UsageError
+from footfall_tools.report import MOST_MINUTES, USUAL_MINUTES
 from footfall_tools.report.calendar import MOST_DAYS
 from footfall_tools.setup.coverage import corners_of, coverage
-from footfall_tools.view.history import history_page
+from footfall_tools.view.history import changes_around, history_page
 from footfall_tools.view.hub import Hub
 from footfall_tools.view.picture import picture_of
 
@@ -22,6 +24,7 @@ _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _MOST_STREAMS, _BACKLOG = 64, 500
 _QUIET_S, _STUCK_S = 2.0, 10.0
 _USUAL_DAYS = 28
+_LATEST_UNIX_S = 1 << 33  # in the year 2242
 _PRIVATE = (
     "This belongs to the daemon, and the view runs as another user. To let it in, see "
     "“The page under systemd” in docs/deployment.md.\n"
@@ -42,6 +45,7 @@ class Watching:
             web.get("/events", self._events, allow_head=False),
             web.get("/picture", self._picture),
             web.get("/history", self._history),
+            web.get("/api/changes", self._changes),
             web.get("/api/map", self._map),
         ]
 
@@ -86,11 +90,15 @@ class Watching:
         return web.Response(body=picture.content, content_type="image/webp")
 
     async def _history(self, request: web.Request) -> web.Response:
-        days = request.query.get("days", str(_USUAL_DAYS))
-        if not (days.isdecimal() and len(days) < 6 and 1 <= int(days) <= MOST_DAYS):
-            raise UsageError(f"Give days as a number from 1 to {MOST_DAYS}.")
-        page = await _from_daemon(history_page, self._site, self._hub.site_path, int(days))
+        days = _number(request, "days", _USUAL_DAYS, MOST_DAYS)
+        page = await _from_daemon(history_page, self._site, self._hub.site_path, days)
         return web.Response(body=page.encode(errors="replace"), content_type="text/html")
+
+    async def _changes(self, request: web.Request) -> web.Response:
+        at_s = _number(request, "at", int(time.time()), _LATEST_UNIX_S)
+        minutes = _number(request, "minutes", USUAL_MINUTES, MOST_MINUTES)
+        found = await _from_daemon(changes_around, self._site, self._hub.site_path, at_s, minutes)
+        return web.json_response(found)
 
     async def _map(self, _request: web.Request) -> web.Response:
         return web.json_response(await _from_daemon(self._map_facts))
@@ -109,6 +117,13 @@ class Watching:
             "suggested": corners_of(fitted_m).tolist() if len(fitted_m) else [],
             **{name: known[name] for name in ("spots", "folded", "settled")},
         }
+
+
+def _number(request: web.Request, name: str, usual: int, most: int) -> int:
+    text = request.query.get(name, str(usual))
+    if not (text.isdecimal() and len(text) <= len(str(most)) and 1 <= int(text) <= most):
+        raise UsageError(f"Give {name} as a number from 1 to {most}.")
+    return int(text)
 
 
 async def _from_daemon(read: Callable[..., _Read], *arguments: object) -> _Read:

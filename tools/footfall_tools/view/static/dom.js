@@ -20,13 +20,19 @@ export function write(target, text) {
 }
 
 // Rows are kept from call to call, so that a button lasts from its press to its release.
+// A row has one `action`, or always as many `actions`, of which any may be missing.
 export function fillRows(list, rows) {
   const old = new Map([...list.children].map((item) => [item.dataset.key, item]));
-  const items = rows.map(({ name, value = "", note = "", className = "", action }) => {
-    const item = old.get(name) ?? element("li", {}, ...["strong", "span", "button", "small"].map((tag) => element(tag)));
-    const button = item.children[2];
-    [name, value, action?.text ?? "", note].forEach((text, index) => write(item.children[index], text));
-    Object.assign(button, { hidden: !action, onclick: action?.run, ariaLabel: `${action?.text} ${name}` });
+  const items = rows.map(({ name, value = "", note = "", className = "", action, actions = [action] }) => {
+    const item = old.get(name) ?? element("li", {}, element("strong"), element("span"), element("div", {}, ...actions.map(() => element("button"))), element("small"));
+    const [title, figure, buttons, small] = item.children;
+    write(title, name);
+    write(figure, value);
+    write(small, note);
+    actions.forEach((each, index) => {
+      const button = Object.assign(buttons.children[index], { hidden: !each, onclick: each?.run, ariaLabel: each ? each.label ?? `${each.text} ${name}` : null });
+      write(button, each?.text ?? "");
+    });
     item.dataset.key = name;
     return Object.assign(item, { className });
   });

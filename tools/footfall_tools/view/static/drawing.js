@@ -45,7 +45,7 @@ function freeName(usual) {
 function addShape(outline_m, { kind, name } = TOOLS[tool]) {
   use("move");
   if (kind) {
-    change((plan) => plan.zones.push({ name: freeName(name), kind, outline_m, hold_s: null }));
+    change((plan) => plan.zones.push({ name: freeName(name), kind, outline_m, hold_s: null, leads_to: null, contact: null, motion: null }));
     select({ kind: "zone", index: draft.zones.length - 1 });
   } else {
     change((plan) => (plan.room = outline_m));

@@ -1,7 +1,7 @@
 // The history's charts.
 import { address, request } from "./api.js";
 import { byId, write } from "./dom.js";
-import { on, state } from "./state.js";
+import { emit, on, state } from "./state.js";
 
 async function show() {
   if (state.mode !== "history") return;
@@ -10,7 +10,8 @@ async function show() {
   const problem = await request("GET", "history?days=1").then(() => "", (error) => error.message);
   const isOurs = state.plan?.editable && problem.startsWith("No history is kept");
   write(byId("no-history"), isOurs ? "No history is kept. To keep one, fill in Days of history under Plan, and save." : problem);
-  byId("charts").hidden = Boolean(problem);
+  byId("charts").hidden = byId("why").hidden = Boolean(problem);
+  if (!problem) emit("history");
   if (!problem) byId("charts").contentWindow.location.replace(address("history", { days }));
 }
 

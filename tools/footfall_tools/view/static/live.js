@@ -3,6 +3,7 @@ import { attempt, command } from "./api.js";
 import { dot, label, points } from "./camera.js";
 import { byId, fillRows, shape } from "./dom.js";
 import { healthOfSensors, on, state } from "./state.js";
+import { clockTime, duration } from "./times.js";
 
 const STEP_MS = 7000;
 const HEAT_BLUR_CELLS = 0.7;
@@ -27,31 +28,40 @@ function drawPeople() {
     shape("g", { class: `${walkerClass(id)} ${doing}` }, dot([x, y], 13), label([x, y], id % 100, 0.85))));
 }
 
-function duration(seconds) {
-  const minutes = Math.round(seconds / 60);
-  if (seconds < 90) return `${Math.max(0, Math.round(seconds))} s`;
-  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
-}
-
 function whyCounted({ id, walked, hold }) {
   if (state.people.get(id)?.state === "walking") return `Track ${id} is walking here.`;
   const stillS = state.status.t - walked;
-  return `Track ${id} stopped here ${duration(stillS)} ago, and was not heard to leave. Counted for ${duration(hold - stillS)} more.`;
+  return `Track ${id} stopped here ${duration(stillS)} ago. Their hold runs out in ${duration(hold - stillS)}.`;
 }
 
 const clearing = (details) => state.plan.editable && { text: "Clear", run: attempt(() => command("clear", details)) };
+
+const telling = (zone) => state.plan.editable && { text: "Someone is here", label: `Someone is here: ${zone}`, run: attempt(() => command("here", { zone })) };
+
+function whyChanged({ probability, reason, since, t, time }) {
+  const words = state.plan.words.reasons[reason] ?? reason;
+  // Until its first sample the daemon's clock stands at 0, and dates nothing.
+  const when = t ? `Since ${clockTime(time - (t - since))}` : "Last change";
+  return `${Math.round(100 * probability)}% likely occupied. ${when}: ${words}.`;
+}
+
+function zoneRow(zone) {
+  const { name, occupied, count, basis, probability } = zone;
+  const actions = [telling(name), occupied && clearing({ zone: name })];
+  // The whole site always has a probability, unless the daemon is of an older release.
+  const isExplained = [...state.zones.values()].some((each) => each.probability !== null);
+  if (isExplained && probability === null) return { name, value: "unknown", className: "warning", note: `Not known, as ${state.plan.words.unknown}.`, actions };
+  const people = occupied ? state.status.people.filter((person) => person.zones.includes(name)).sort(inOrder) : [];
+  const note = [...(isExplained ? [whyChanged(zone)] : []), ...people.map(whyCounted)].join("\n");
+  return { name, value: occupied ? `${count}, ${basis}` : "empty", className: occupied ? "ok" : "", note, actions };
+}
 
 function listAll() {
   const { status, zones, people, plan } = state;
   const health = [...healthOfSensors()];
   const faults = health.filter(([, each]) => each !== "ok");
   const soundCount = health.length - faults.length;
-  fillRows(byId("zone-list"), (status?.zones ?? []).filter((name) => zones.has(name)).map((name) => {
-    const { occupied, count, basis } = zones.get(name);
-    if (!occupied) return { name, value: "empty" };
-    const note = status.people.filter((person) => person.zones.includes(name)).sort(inOrder).map(whyCounted).join("\n");
-    return { name, value: `${count}, ${basis}`, className: "ok", note, action: clearing({ zone: name }) };
-  }));
+  fillRows(byId("zone-list"), (status?.zones ?? []).filter((name) => zones.has(name)).map((name) => zoneRow(zones.get(name))));
   fillRows(byId("people-list"), [...people.values()].sort(inOrder).map(({ id, state: doing, speed }) =>
     ({ name: `Track ${id}`, value: speed ? `${speed.toFixed(1)} m/s` : doing, className: walkerClass(id), action: clearing({ track: id }) })));
   fillRows(byId("sensor-list"), [

@@ -1,15 +1,15 @@
 // The form for the selected thing.
 import { fit } from "./camera.js";
-import { byId, element, field, METRES, NAME, numeric, SECONDS } from "./dom.js";
+import { byId, element, field, METRES, numeric } from "./dom.js";
 import { change, draft } from "./draft.js";
 import { bounds, isRectangle, midpoint, rectangle, rounded, shifted } from "./geometry.js";
 import { cornersOf, isSame, removeSelected, reshape, select, selected, things } from "./selection.js";
 import { emit, on } from "./state.js";
+import { zoneFields, zoneLayout } from "./zone-form.js";
 
 const PLACE = numeric({ units: METRES });
 const LENGTH = numeric({ least: 0.01, units: METRES });
 const UNTYPED_SIDE_M = 4; // of an outline, until both its measures are typed
-const KINDS = { area: "Zone or room", door: "Door", ignore: "Ignored" };
 
 let layout = "";
 let fields = [];
@@ -64,17 +64,6 @@ function property(label, key, options) {
   return kept(field(label, () => entry(draft)[key], (value) => change((plan) => (entry(plan)[key] = value)), options));
 }
 
-function zoneFields() {
-  const zone = draft.zones[selected.index];
-  const kinds = element("select", {}, ...Object.entries(KINDS).map(([kind, name]) => new Option(name, kind, false, kind === zone.kind)));
-  kinds.onchange = () => change((plan) => Object.assign(plan.zones[selected.index], { kind: kinds.value, hold_s: null }));
-  const hold = { ...numeric({ least: 1, most: 1e7, isOptional: true, units: SECONDS }), placeholder: "as in the whole site" };
-  return [
-    group(property("Name", "name", NAME), element("label", {}, "Kind ", kinds)),
-    ...(zone.kind === "area" ? [group(property("Seconds that a motionless person stays counted", "hold_s", hold))] : []),
-  ];
-}
-
 function build(isBox, wasOpen) {
   const remove = group(button("Delete", removeSelected));
   if (selected.kind === "sensor") {
@@ -83,7 +72,7 @@ function build(isBox, wasOpen) {
   if (selected.kind === "picture") return [group(...sizeFields(["Width"])), group(...placeFields(["Left x", "Bottom y"])), remove];
   const isDrawn = cornersOf(selected).length > 0;
   return [
-    ...(selected.kind === "zone" ? zoneFields() : []),
+    ...(selected.kind === "zone" ? zoneFields(kept) : []),
     group(...(isBox ? sizeFields(["Width along x", "Length along y"]) : [])),
     ...(isDrawn ? [group(...placeFields(["Left x", "Bottom y"])), cornerRows(wasOpen || !isBox)] : []),
     ...(selected.kind === "zone" ? [remove] : []),
@@ -99,7 +88,7 @@ function show() {
   list.selectedIndex = all.findIndex((thing) => isSame(thing, selected));
   const corners = cornersOf(selected);
   const isBox = !corners.length || isRectangle(corners);
-  const now = JSON.stringify([selected.kind, selected.index, corners.length, isBox, selected.kind === "zone" && draft.zones[selected.index].kind]);
+  const now = JSON.stringify([selected.kind, selected.index, corners.length, isBox, selected.kind === "zone" && zoneLayout()]);
   if (now === layout) return fields.forEach((each) => each.refresh());
   const focused = byId("form").contains(document.activeElement) && document.activeElement.labels?.[0]?.firstChild.data;
   [layout, fields] = [now, []];

@@ -1,5 +1,5 @@
 // Carries the changes that were made to one version of a draft over to another.
-const PARTS = { name: "the name", room: "the outline", keep_days: "the days of history" };
+const PARTS = { name: "the name", room: "the outline", keep_days: "the days of history", residents: "the people who live here" };
 
 const isSame = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
@@ -13,6 +13,8 @@ function combined(base, ours, theirs, onBoth) {
   });
 }
 
+const byKey = (version) => new Map(Object.entries(version));
+
 // A draft may have a name twice, until that is mended.
 const byName = (zones) => new Map(zones.map((zone, index) =>
   [`${zones.slice(0, index).filter(({ name }) => name === zone.name).length} ${zone.name}`, zone]));
@@ -24,9 +26,14 @@ export function merge(base, ours, theirs) {
     clashes.push(name);
     return mine;
   }
-  const mergeZones = (versions) => combined(...versions.map(byName), (_key, _was, mine, other) => keepOurs(`“${(mine ?? other).name}”`, mine))
-    .map(([, zone]) => zone).filter(Boolean);
-  const parts = combined(...[base, ours, theirs].map((version) => new Map(Object.entries(version))), (key, ...versions) =>
+  // Key by key, so that moving a door does not take back the contact that another gave it.
+  function mergeZone(_key, was, mine, other) {
+    const name = `“${(mine ?? other).name}”`;
+    if (!(was && mine && other)) return keepOurs(name, mine);
+    return Object.fromEntries(combined(...[was, mine, other].map(byKey), (_each, _was, value) => keepOurs(name, value)));
+  }
+  const mergeZones = (versions) => combined(...versions.map(byName), mergeZone).map(([, zone]) => zone).filter(Boolean);
+  const parts = combined(...[base, ours, theirs].map(byKey), (key, ...versions) =>
     (key === "zones" ? mergeZones(versions) : keepOurs(PARTS[key] ?? `the ${key}`, versions[1])));
-  return { merged: Object.fromEntries(parts), clashes };
+  return { merged: Object.fromEntries(parts), clashes: [...new Set(clashes)] };
 }

@@ -14,6 +14,7 @@ import "./meters.js";
 import "./wiring.js";
 import "./teach.js";
 import "./history.js";
+import "./changes.js";
 
 const tabs = [...document.querySelectorAll("nav a")];
 

@@ -41,6 +41,7 @@ function begin(latest) {
   file = kept?.file ?? latest;
   take(file.draft);
   if (kept) take(kept.draft);
+  if (kept?.file.revision === latest.revision) adopt(latest); // an older page kept fewer keys
   if (isUnsaved()) outcome = "Brought back, and not saved yet.";
 }
 

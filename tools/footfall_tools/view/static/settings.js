@@ -1,4 +1,4 @@
-// The parts of the draft that are not drawn: input, picture, name, history and broker.
+// The parts of the draft that are not drawn: input, picture, name, residents, history and broker.
 import { attempt, request } from "./api.js";
 import { fit } from "./camera.js";
 import { byId, field, NAME, numeric, write } from "./dom.js";
@@ -71,6 +71,7 @@ const brokerSetting = (label, key, options = {}) => field(label, () => (draft?.b
 const fields = {
   settings: [
     setting("Site name", "name", NAME),
+    setting("People who live here", "residents", { ...numeric({ least: 1, most: 30, isWhole: true, isOptional: true }), placeholder: "not stated" }),
     setting("Days of history", "keep_days", { ...numeric({ least: 1, most: 36_500, isOptional: true }), placeholder: "none kept" }),
   ],
   broker: [
