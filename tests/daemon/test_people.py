@@ -119,7 +119,7 @@ def test_a_visitor_comes_and_goes_without_taking_the_sitter(flat):
 
 
 def test_stopping_near_the_door_is_not_leaving(flat):
-    for path in ([SOFA, (3.5, 0.3), (0.3, 0.3)], [SOFA, (1.1, 4), (1.1, 1.3)]):
+    for path in ([(0.5, 4), (0.5, 0.3), (3, 0.3)], [SOFA, (1.1, 4), (1.1, 1.3)]):
         assert counts(live_through(flat, along(path, 1), 20))[-1] == 1
 
 

@@ -28,7 +28,7 @@ _UNWATCHED, _UNWATCHED_S = 5e-7, 600.0  # someone who was there before anything 
 _GOES_ON_PER_S = 0.1  # someone whose steps have just ceased
 _TOGETHER_PER_S = 0.04  # someone who sets off, or comes in, while another walks and hides them
 _FOLLOWS, _FOLLOWS_S = 0.3, 3.0  # or a little after
-_OVERLAP_S = 0.25  # one walk may be heard as two that overlap a little
+_OVERLAP_S = 0.45  # one walk may be heard as two that overlap a little
 _RETURNS, _RETURNS_S = 0.2, 30.0  # many who go out are soon back
 _IN_A_GROUP, _GROUP_S = 0.2, 10.0  # and many who come in are followed
 _GUEST = 0.1  # times those, when all of the residents are in
@@ -111,7 +111,8 @@ class Accounts:
             density, door = rate * self._out_of(occupant.room), None
         else:
             density, door = self._from_their_place(occupant, rate), None
-        return Origin(density * exp(min(self.start_t - occupant.stopped_t, 0) / _OVERLAP_S), door)
+        overlap_s = max(occupant.stopped_t - self.start_t, 0)
+        return Origin(density * exp(-((overlap_s / _OVERLAP_S) ** 2)), door)
 
     def walk_of_newcomer(self, present: int, passage: Passage | None) -> Origin:
         """So many are in the home already."""

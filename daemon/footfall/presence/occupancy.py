@@ -1,6 +1,6 @@
 """Each zone's message: its count, how sure that is, and why it last changed."""
 
-from collections.abc import Container
+from collections.abc import Collection, Container
 from dataclasses import replace
 from enum import StrEnum
 
@@ -50,7 +50,7 @@ class Occupancy:
         cause: Reason,
         walks: Container[int | None],
         walking: Container[int],
-        deaf: Container[str | None],
+        deaf: Collection[str | None],
     ) -> list[Zone]:
         """Those that have changed.
 
@@ -67,7 +67,9 @@ class Occupancy:
             probability = outlook.probabilities.get(name, 0.0)
             count = len(keys) or int(probability >= (_STILL_OCCUPIED if old.count else _OCCUPIED))
             basis = "seen" if not count or any(key in walking for key in keys) else "assumed"
-            told = None if zones.room_around(name) in deaf else round(probability, 2)
+            is_whole = name in (zones.whole, zones.home)
+            is_unknown = bool(deaf) and not count if is_whole else zones.room_around(name) in deaf
+            told = None if is_unknown else round(probability, 2)
             zone = old
             if (count, basis, told) != (old.count, old.basis, old.probability):
                 zone = replace(old, occupied=count > 0, count=count, basis=basis, probability=told)

@@ -17,6 +17,7 @@ _SCATTER_PER_RADIUS, _MOST_SCATTER_M = 0.38, 0.6  # steps near each other share 
 # Pottering, a chair and a ball get less far than a walk, keep no time, and are lighter.
 _LONE_LOG_ODDS, _LEAST_LOG_ODDS = 2.0, -12.0
 _LOG_ODDS_PER_M, _LOG_ODDS_PER_BEAT, _BEAT_M = 3.0, 0.6, 0.15
+_FEW_STEPS, _WELL_AWAY_M = 5, 1.5  # each further step of a run that gets so far counts too
 _LOG_ODDS_PER_DB, _LIGHTEST_DB = 0.2, 20.0
 _QUICK_S, _RUNS = (0.41, 0.03), 0.1  # few walks have so quick a beat
 _PER_BEAT = 0.3  # a machine keeps time, but a fidget does not
@@ -78,7 +79,9 @@ def above(value: float, middle: float, width: float) -> float:
 def _lone_odds(path: Sequence[Measurement], beats: int, lighter: float) -> float:
     radius_m = median([step.fix.radius_m for step in path])
     scatter_m, first_m = min(_SCATTER_PER_RADIUS * radius_m, _MOST_SCATTER_M), path[0].place_m
-    reach_m = max([abs(step.place_m - first_m) for step in path])
+    away_m = [abs(step.place_m - first_m) for step in path]
+    more = max(len(path) - _FEW_STEPS, 0)  # among so many, one that is far off may be misplaced
+    reach_m = max(map(min, pairwise(away_m))) if more else max(away_m)
     reach_m -= 2 * scatter_m * sqrt(log(len(path)))  # the worst of so many errors goes that far
     if len(path) > (2 if reach_m < _NEAR_M else _LONG_STAND) * _STANDING_STEPS:
         pairs = zip(path, path[_STANDING_STEPS:], strict=False)
@@ -86,6 +89,7 @@ def _lone_odds(path: Sequence[Measurement], beats: int, lighter: float) -> float
             return _STANDING_ODDS
     gone_m = max(min(reach_m, LONGEST_STEP_M * (len(path) - 1)), 0)
     for_walk = _LOG_ODDS_PER_M * gone_m + _LOG_ODDS_PER_BEAT * min(beats, gone_m / _BEAT_M)
+    for_walk += more * min(gone_m / _WELL_AWAY_M, 1) ** 2
     against = _LONE_LOG_ODDS + _LOG_ODDS_PER_DB * min(max(lighter, 0), _LIGHTEST_DB)
     return exp(max(against - for_walk, _LEAST_LOG_ODDS))
 

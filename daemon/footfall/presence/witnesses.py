@@ -10,7 +10,7 @@ from footfall.presence.occupant import Occupant
 from footfall.presence.surroundings import Surroundings
 
 _FALSE_MOTION = 0.03  # a pet, the sun, or someone in the doorway; against someone's being there
-_STRAYED, _UNCOUNTED, _UNCOUNTED_GUEST = 0.005, 0.02, 0.002  # that they are, and were not heard
+_STRAYED, _UNCOUNTED, _UNCOUNTED_GUEST = 0.005, 0.03, 0.002  # that they are, and were not heard
 _SLIPS_OUT, _SLIPS_OUT_M, _SLIPS_IN = 0.1, 1.5, 0.01  # by a door that opens, with no step heard
 _INSIDE_M, _ROUGH_M2 = 1.0, 1.0
 _GOES_UNWATCHED_S = 6 * 3600.0  # someone who cannot be heard goes out about so often

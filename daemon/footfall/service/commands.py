@@ -83,6 +83,8 @@ class Commands:
 
     def _note_unread(self, request: Request) -> None:
         self._pipeline.presence.around.check_switch(request.zone or "")
+        if contact := self._pipeline.presence.around.contacts.get(request.zone or ""):
+            contact.is_open = None
         self._unread[request.zone or ""] = (request.payload or "")[:_MOST_PAYLOAD]
 
     @property
@@ -91,7 +93,7 @@ class Commands:
         zones = {zone.name for zone in self._pipeline.site.zones if zone.contact or zone.motion}
         told = (
             f"the sensor of {zone!r} sent {payload!r}, which is not understood; "
-            "check its key and value"
+            "check the sensor, and its key and value"
             for zone, payload in self._unread.items()
             if zone in zones
         )
