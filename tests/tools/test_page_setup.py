@@ -75,7 +75,7 @@ def test_from_no_file_to_a_drawn_room_mended_wiring_and_an_occupied_zone(
     # Off the centre line, along which four corner sensors with no map tell only the nearer end.
     floor.play(along([(1.8, 0.2), (1.1, 1.5), (1.1, 3.8), (2.4, 4.3)], 1))
     sofa = page.locator("#zone-list li", has_text="sofa")
-    expect(sofa).to_contain_text(re.compile(r"Track \d+ stopped here \d+ s ago.* 2 h 0 min more"))
+    expect(sofa).to_contain_text(re.compile(r"Track \d+ stopped here \d+ s ago.* out in 2 h 0 min"))
     expect(page.locator("#zones .occupied")).to_be_visible()
     expect(page.locator("#zone-list strong")).to_have_text(["room", "sofa"])
     mqtt.wait_for("footfall/site/zone/sofa/occupancy", "ON")
