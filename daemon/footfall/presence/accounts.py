@@ -19,12 +19,17 @@ _AT_DOOR_M = 0.8
 _PASSING_STEPS = 2  # fewer at a wall are as often from a sofa that stands there
 _PER_THUMP = 0.3  # a door shuts once, and what goes on and on is a machine
 _UNFOLLOWED = 0.3  # someone who is only known by sounds must not grow sure by more of them
+_TWINS = 3e-4  # a runner may be heard as two walkers
 _SHUTS, _SHUTS_S, _LATEST_SHUT_S = 0.6, 3.0, 15.0  # that a door is heard to, and how soon
 
 # Where a walk may come from, other than from someone at its start.
 _ASTRAY = 6e-8  # someone whom the hypothesis has elsewhere, and wrongly
 _UNSEEN = 3e-9  # someone who came in unheard
 _UNWATCHED, _UNWATCHED_S = 5e-7, 600.0  # someone who was there before anything listened
+_FAINT, _FAINT_ENTRY = (
+    0.9,
+    0.05,
+)  # for a light sound or two, which a vacuum cleaner by the door makes too
 _GOES_ON_PER_S = 0.1  # someone whose steps have just ceased
 _TOGETHER_PER_S = 0.04  # someone who sets off, or comes in, while another walks and hides them
 _FOLLOWS, _FOLLOWS_S = 0.3, 3.0  # or a little after
@@ -75,7 +80,10 @@ class Accounts:
             around.habits.strays_per_s_m2(self._start_m, in_doorway) * shape.stray_odds
             + (repeats + around.paws_per_s_m2(self.start_t) * shape.lightness) * shape.lone_odds
             + around.echoes_per_s_m2(reading.tracklet) * self._single_odds
+            + _TWINS * around.has_twin(reading.tracklet)
         )
+        is_brief = len(reading.tracklet.steps) <= _PASSING_STEPS
+        self._novelty = _FAINT_ENTRY if is_brief and shape.lightness > _FAINT else 1.0
 
     def stray(self, passage: Passage | None) -> float:
         """The density of it as nobody's. It may be the door that someone has just gone through."""
@@ -120,14 +128,14 @@ class Accounts:
         density *= self._welcome(present)
         density += self._missed_resident if self._is_short(present) else 0.0
         if passage is None or passage.door.leads_to is not None:
-            return Origin(density, door)
+            return Origin(density * self._novelty, door)
         after_s = max(self.start_t - passage.t, 0)
         if passage.is_outward:
             rate = _RETURNS / (_RETURNS_S + after_s)
         else:
             rate = _IN_A_GROUP * exp(-after_s / _GROUP_S) / _GROUP_S * self._welcome(present)
         again = rate * self.reading.entries.get(passage.door, 0.0)
-        return Origin(density + again, passage.door if again > density else door)
+        return Origin((density + again) * self._novelty, passage.door if again > density else door)
 
     @cached_property
     def endings(self) -> list[Ending]:
@@ -165,10 +173,11 @@ class Accounts:
             return 1 / sqrt(company)
         return (_GUEST_STAYS if self.around.residents else 1) / company
 
-    def sound_share(self, company: int, present: int) -> float:
+    def sound_share(self, maker: Occupant, company: int, present: int) -> float:
         """The same for its sounds. A guest who is never heard apart from a resident is doubted."""
-        has_guest = company > 1 and self._welcome(present - 1) < 1
-        return (_GUEST_STAYS if has_guest else 1) / company
+        if self._welcome(present - 1) == 1:
+            return 1 / company
+        return (_GUEST_STAYS if company > 1 else 1 if maker.was_followed else _GUEST) / company
 
     def _from_their_place(self, occupant: Occupant, rate: float) -> float:
         reading, t, start_m = self.reading, self.start_t, self._start_m

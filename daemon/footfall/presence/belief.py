@@ -19,6 +19,8 @@ LEAST_LOG_ODDS = -16.0
 _MOST_OCCUPANTS = 240  # over all hypotheses, so a party costs no more than a family
 _FEWEST_HYPOTHESES = 8
 _SAME_PLACE_M = 1.5
+_NEVER_THERE_LOG_ODDS = -3.0  # at each walk of someone else
+_LONG_S = 1200.0
 
 
 class Account(NamedTuple):
@@ -99,6 +101,20 @@ def moved(
             occupants = (*occupants, after)[-MAX_PEOPLE:]  # the one who is longest silent goes
     log_odds += hypothesis.log_odds
     return Hypothesis(log_odds, occupants, left, hypothesis.passage, account or _NOBODYS)
+
+
+def with_doubts(belief: Belief, t: float, residents: int | None) -> Belief:
+    """Someone may never have been there: if no walk took them to their place, or if they are long
+    silent and one too many.
+    """
+    fewer = [
+        moved(hypothesis, _NEVER_THERE_LOG_ODDS, [(each, None)], t)._replace(left=hypothesis.left)
+        for hypothesis in belief[:_FEWEST_HYPOTHESES]
+        for each in hypothesis.occupants
+        if (not each.was_followed and each.stopped_t < t)
+        or (len(hypothesis.occupants) > (residents or MAX_PEOPLE) and each.silent_s(t) > _LONG_S)
+    ]
+    return ranked([*belief, *fewer], t) if fewer else belief
 
 
 def with_each(belief: Belief, change: Callable[[Occupant], Occupant | None]) -> Belief:

@@ -15,7 +15,7 @@ _LATELY_S = 6.0  # a walk is known to be over by then
 
 
 class Reason(StrEnum):
-    """docs/messages.md says what each means."""
+    """docs/people.md says what each means."""
 
     START = "start"
     RESTORED = "restored"

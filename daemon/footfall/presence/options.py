@@ -73,7 +73,7 @@ class _Options:
             self._add_walks(shared, parent, spot, Origin(density, door))
             if maker is max(spot, key=lambda each: (self._fit(each).sound, each.key)):
                 density = sum([self._fit(each).sound for each in spot])
-                density *= accounts.sound_share(len(spot), count)
+                density *= accounts.sound_share(maker, len(spot), count)
                 self._offer(shared, density, partial(self._sounded, parent, spot))
 
     def _fit(self, occupant: Occupant) -> _Fit:

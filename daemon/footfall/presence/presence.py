@@ -9,7 +9,15 @@ from footfall.messages import Track, Zone
 from footfall.presence import witnesses
 from footfall.presence.accounts import Accounts
 from footfall.presence.arrivals import resettled
-from footfall.presence.belief import MOST_HYPOTHESES, Belief, Hypothesis, ranked, weights, with_each
+from footfall.presence.belief import (
+    MOST_HYPOTHESES,
+    Belief,
+    Hypothesis,
+    ranked,
+    weights,
+    with_doubts,
+    with_each,
+)
 from footfall.presence.contacts import Contact
 from footfall.presence.lessons import learn_habits
 from footfall.presence.occupancy import Occupancy, Reason
@@ -27,6 +35,7 @@ _LIVE_HYPOTHESES = 6  # a walk under way is weighed again at each step, so again
 _RECHECKED, _RECHECKED_S = 0.3, (1.0, 30.0)  # silence tells slowly: after this share of it
 _FORGOTTEN_S = 86_400.0  # after a hold has run out; until then, a walk may start from there
 _LONG_DEAF_S = 30.0  # in less, nobody gets far
+_CLEAR_WALK_ODDS = 0.05
 _MAYBE_THEIRS = 1e-4
 _FIRST_SPARE_KEY = 1 << 40  # for those who were never heard; no tracklet's is so large
 
@@ -196,11 +205,13 @@ class Presence:
         accounts, t = Accounts(reading, self.around), tracklet.steps[-1].t
         options = explained(self.belief, accounts)
         account = learn_habits(self.around, reading, options, weights(options, t))
-        self.around.note(tracklet, is_walk=account.is_walk)
+        self.around.note(tracklet, is_walk=account.is_walk, is_stray=account.maker is None)
         if account.is_walk:
             key = account.maker.key if account.maker else tracklet.key
             self.walkers[tracklet.key] = self.roster.id_of(key)
         self.belief = ranked(options, t)
+        if account.is_walk and reading.shape.stray_odds < _CLEAR_WALK_ODDS:
+            self.belief = with_doubts(self.belief, t, self.around.residents)
         if any(t - o.held_until_t > _FORGOTTEN_S for o in self.belief[0].occupants):
             stale = witnesses.without(self.belief, lambda o: t - o.held_until_t > _FORGOTTEN_S, t)
             self.belief = ranked(stale, t)

@@ -20,10 +20,12 @@ _RECENT_SOUNDS, _RECENT_LONE = 48, 12
 _NEXT_STEPS_S = 1.6  # two of a slow walker's
 _LULL_S = 1.2  # in which any walker would have been heard
 _BY_DOOR_M = 0.7
+_TWIN_S, _TWIN_M = 0.4, 0.9
 # One stray sound brings on others: at once and anywhere, and for a while at the same place.
 _AT_ONCE_PER_S, _AT_ONCE_S = 0.05, 2.0
 _REPEATS, _REPEATS_S, _REPEATS_M = 0.05, 20.0, 0.6
-_MACHINE_REPEATS = 1.0
+_MACHINE_REPEATS, _LATEST_REPEAT_S = 1.0, 120.0
+_ROAMS = 0.8, 0.2  # the repeats and the speed of what was nobody, and may be a robot vacuum
 _PAWS_PER_S, _PET_STIRS_S = 0.1, 20.0
 MOST_IN_A_FIDGET = 6  # sounds
 
@@ -32,6 +34,14 @@ class _Heard(NamedTuple):
     t: float
     place_m: complex
     maker: Maker | None
+
+
+class _Source(NamedTuple):
+    t: float
+    place_m: complex
+    repeats: float
+    """How many more sounds it is expected to make."""
+    speed_m_s: float = 0.0
 
 
 class Surroundings:
@@ -44,7 +54,7 @@ class Surroundings:
         self._paw_t = self.walked_t = -inf
         """When the last walk that is over ended."""
         self._recent: deque[_Heard] = deque(maxlen=_RECENT_SOUNDS)
-        self._lone: deque[tuple[float, complex, float]] = deque(maxlen=_RECENT_LONE)
+        self._lone: deque[_Source] = deque(maxlen=_RECENT_LONE)
         self.configure(site)
 
     def configure(self, site: Site) -> None:
@@ -69,7 +79,7 @@ class Surroundings:
         if sound.maker is Maker.PAW:
             self._paw_t = sound.fix.t
         if sound.maker is Maker.MACHINE:
-            self._lone.append((*self._recent[-1][:2], _MACHINE_REPEATS))
+            self._lone.append(_Source(*self._recent[-1][:2], _MACHINE_REPEATS))
 
     def start_afresh(self, t: float) -> None:
         self._recent.clear()
@@ -99,21 +109,37 @@ class Surroundings:
         at_door_t = (each.t for each in near if door.distance_m(each.place_m) < _BY_DOOR_M)
         return max(t - min(at_door_t, default=inf), 0.0)
 
-    def note(self, tracklet: Tracklet, *, is_walk: bool) -> None:
+    def note(self, tracklet: Tracklet, *, is_walk: bool, is_stray: bool) -> None:
         """It is over."""
+        t, place_m = tracklet.steps[-1].t, tracklet.place_m
         if is_walk:
             self.walked_t = max(self.walked_t, tracklet.walked_t or -inf)
-            return
-        repeats = _MACHINE_REPEATS if len(tracklet.steps) > MOST_IN_A_FIDGET else _REPEATS
-        self._lone.append((tracklet.steps[-1].t, tracklet.place_m, repeats))
+        elif len(tracklet.steps) > MOST_IN_A_FIDGET:
+            self._lone.append(_Source(t, place_m, _MACHINE_REPEATS))
+        else:
+            self._lone.append(_Source(t, place_m, *(_ROAMS if is_stray else (_REPEATS, 0.0))))
 
     def repeats_per_s_m2(self, t: float, place_m: complex) -> float:
-        """Of a source that has lately sounded there, as a machine does."""
+        """Of a source that has lately sounded near there."""
         rate = 0.0
-        for lone_t, at_m, repeats in self._lone:
-            fading = exp(-abs(t - lone_t) / _REPEATS_S) / _REPEATS_S
-            rate += repeats * fading * disc(place_m - at_m, _REPEATS_M**2)
+        for lone_t, at_m, repeats, speed_m_s in self._lone:
+            if (after_s := abs(t - lone_t)) < _LATEST_REPEAT_S:
+                nearness = disc(place_m - at_m, _REPEATS_M**2 + (speed_m_s * after_s) ** 2)
+                rate += repeats * exp(-after_s / _REPEATS_S) / _REPEATS_S * nearness
         return rate
+
+    def has_twin(self, tracklet: Tracklet) -> bool:
+        """Whether other heels fell among its first, as when a runner is heard as two walkers."""
+        own_t = {step.fix.t for step in tracklet.steps}
+        others = [each for each in self._recent if each.t not in own_t]
+        twinned = sum(
+            any(
+                abs(t - step.t) < _TWIN_S and abs(at_m - step.place_m) < _TWIN_M + step.fix.radius_m
+                for t, at_m, _ in others
+            )
+            for step in tracklet.first
+        )
+        return twinned > max(len(tracklet.first) / 3, 1)
 
     def paws_per_s_m2(self, t: float) -> float:
         """Of a pet that is up and about, some of whose paws pass for heels."""

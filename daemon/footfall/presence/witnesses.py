@@ -82,6 +82,6 @@ def _found_in(zone: str, key: int, t: float, around: Surroundings) -> Occupant:
     if zone in zones.unsensed:
         door = next(door for door in around.doors.exits if door.leads_to == zone)
         return settled(key, door.threshold_m, 0.0, zones.beyond(zone), t, around)
-    area = zones.whole if zone == zones.home else zone
+    area = zones.largest_room if zone in (zones.whole, zones.home) else zone
     place_m, variance_m2 = zones.middle_m(area), zones.polygons[area].area / 12  # as over a square
     return settled(key, place_m, variance_m2, zones.along([place_m]) | {area}, t, around)

@@ -13,7 +13,7 @@ from footfall.site.settings import Site
 _HYSTERESIS_M = 0.3
 _THROUGH_DOOR_M = 0.6  # from its zone; elsewhere, a step just past a wall is a step misplaced
 _THROUGH_WALL_M = 0.5
-_BESIDE_M = 0.6  # feet stop beside a bed or a sofa, and not on it
+_BESIDE_M = 1.1  # feet stop beside a bed or a sofa, and the last heel falls a step short of that
 _UNSENSED_HOLD_S = 43_200.0  # nothing is heard of a night's sleep there
 _REMEMBERED_PLACES = 256
 
@@ -46,6 +46,7 @@ class Zones:
         self.kinds |= {self.home: "home"} if self.unsensed else {}
         self.names = list(self.kinds)
         self.polygons = {self.whole: home.outline} | {zone.name: zone.polygon for zone in areas}
+        self.largest_room = max(home.rooms, key=lambda room: room.polygon.area).name or self.whole
         self._parts = [zone.name for zone in areas if zone.name not in self.rooms]
         self._shapes = np.array(
             [
