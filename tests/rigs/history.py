@@ -45,7 +45,7 @@ def change(zone: str, unix_s: float, count: int, reason: str, probability: float
 
 def evening(start_s: float, zone: str = "Küche") -> list[Row]:
     """An hour in which a zone empties in three ways, its sensors die, and the daemon is down."""
-    told = [
+    told: list[tuple[int, int, str, float | None]] = [
         *((0, 0, "start", 0.0), (5, 1, "entered", 0.98), (14, 0, "hold", 0.1)),
         *((15, 1, "told", 1.0), (16, 0, "cleared", 0.0), (17, 1, "walked_in", 0.9)),
         *((18, 0, "left", 0.2), (20, 0, "left", None), (22, 0, "left", 0.05)),
@@ -55,7 +55,7 @@ def evening(start_s: float, zone: str = "Küche") -> list[Row]:
     stays += [(18, 20, 0), (22, 25, 0), (40, 60, 0)]
     at_s = [start_s + 60 * minute for minute in range(61)]
     return [
-        *(change(zone, at_s[minute], *rest) for minute, *rest in told),
+        *(change(zone, at_s[minute], count, why, sure) for minute, count, why, sure in told),
         *(stay(zone, at_s[first], at_s[last], count) for first, last, count in stays),
         change("room", start_s, 1, "restored", 0.9),
         *(stay("room", at_s[first], at_s[last]) for first, last in ((0, 25), (40, 60))),

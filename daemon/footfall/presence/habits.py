@@ -66,7 +66,7 @@ class Wait(NamedTuple):
         """The chance of so long a silence."""
         pause, stay = exp(-silent_s / _PAUSE_S), (1 + silent_s / self.stay_s) ** -self.power
         usual = self.learnt * (1 + silent_s / self.scale_s) ** -_SHAPE + (1 - self.learnt) * stay
-        return _PAUSES * pause + (1 - _PAUSES) * usual
+        return float(_PAUSES * pause + (1 - _PAUSES) * usual)
 
     def density(self, silent_s: float) -> float:
         """Per second, that it ends then."""
@@ -74,7 +74,7 @@ class Wait(NamedTuple):
         stay = self.power / self.stay_s * (1 + silent_s / self.stay_s) ** (-self.power - 1)
         usual = _SHAPE / self.scale_s * (1 + silent_s / self.scale_s) ** (-_SHAPE - 1)
         usual = self.learnt * usual + (1 - self.learnt) * stay
-        return _PAUSES * pause + (1 - _PAUSES) * usual
+        return float(_PAUSES * pause + (1 - _PAUSES) * usual)
 
 
 class Habits:
