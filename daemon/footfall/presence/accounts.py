@@ -19,7 +19,6 @@ _AT_DOOR_M = 0.8
 _PASSING_STEPS = 2  # fewer at a wall are as often from a sofa that stands there
 _PER_THUMP = 0.3  # a door shuts once, and what goes on and on is a machine
 _UNFOLLOWED = 0.3  # someone who is only known by sounds must not grow sure by more of them
-_TWINS = 3e-4  # a runner may be heard as two walkers
 _SHUTS, _SHUTS_S, _LATEST_SHUT_S = 0.6, 3.0, 15.0  # that a door is heard to, and how soon
 
 # Where a walk may come from, other than from someone at its start.
@@ -80,7 +79,6 @@ class Accounts:
             around.habits.strays_per_s_m2(self._start_m, in_doorway) * shape.stray_odds
             + (repeats + around.paws_per_s_m2(self.start_t) * shape.lightness) * shape.lone_odds
             + around.echoes_per_s_m2(reading.tracklet) * self._single_odds
-            + _TWINS * around.has_twin(reading.tracklet)
         )
         is_brief = len(reading.tracklet.steps) <= _PASSING_STEPS
         self._novelty = _FAINT_ENTRY if is_brief and shape.lightness > _FAINT else 1.0

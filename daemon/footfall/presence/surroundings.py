@@ -20,7 +20,6 @@ _RECENT_SOUNDS, _RECENT_LONE = 48, 12
 _NEXT_STEPS_S = 1.6  # two of a slow walker's
 _LULL_S = 1.2  # in which any walker would have been heard
 _BY_DOOR_M = 0.7
-_TWIN_S, _TWIN_M = 0.4, 0.9
 # One stray sound brings on others: at once and anywhere, and for a while at the same place.
 _AT_ONCE_PER_S, _AT_ONCE_S = 0.05, 2.0
 _REPEATS, _REPEATS_S, _REPEATS_M = 0.05, 20.0, 0.6
@@ -127,19 +126,6 @@ class Surroundings:
                 nearness = disc(place_m - at_m, _REPEATS_M**2 + (speed_m_s * after_s) ** 2)
                 rate += repeats * exp(-after_s / _REPEATS_S) / _REPEATS_S * nearness
         return rate
-
-    def has_twin(self, tracklet: Tracklet) -> bool:
-        """Whether other heels fell among its first, as when a runner is heard as two walkers."""
-        own_t = {step.fix.t for step in tracklet.steps}
-        others = [each for each in self._recent if each.t not in own_t]
-        twinned = sum(
-            any(
-                abs(t - step.t) < _TWIN_S and abs(at_m - step.place_m) < _TWIN_M + step.fix.radius_m
-                for t, at_m, _ in others
-            )
-            for step in tracklet.first
-        )
-        return twinned > max(len(tracklet.first) / 3, 1)
 
     def paws_per_s_m2(self, t: float) -> float:
         """Of a pet that is up and about, some of whose paws pass for heels."""

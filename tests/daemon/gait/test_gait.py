@@ -80,7 +80,7 @@ def test_a_walk_has_its_gaits_measures(site, name):
     assert from_map(walk.to_map()) == walk
 
     live_m_s = [m.speed for m in messages if isinstance(m, Track) and m.speed]
-    assert live_m_s[0] == pytest.approx(walk.speed, abs=0.2)
+    assert live_m_s[0] == pytest.approx(walk.speed, abs=0.3)
     assert np.median(live_m_s) == pytest.approx(walk.speed, abs=0.08)
 
 

@@ -1,7 +1,5 @@
 """Measuring a finished walk, with no audio."""
 
-from math import inf
-
 import pytest
 
 from footfall.gait.walks import measure
@@ -28,8 +26,7 @@ def heels(beats, at_wall=()):
             n / 2 + 1j,
             1e-4,
             n in at_wall,
-            inf,
-            0,
+            1.0,
             0,
             HEEL,
             Maker.HEEL,
