@@ -28,6 +28,8 @@ from footfall_drivers.errors import FootfallError
 from footfall_drivers.recordings.replay import ReplayDriver
 
 _POLL_S = 0.2
+_CAPTURE_STOP_S = 0.4  # a frozen sound server never lets it end
+_LAST_SAVE_S = 3.0  # a busy card takes seconds; twice this is within the unit's TimeoutStopSec
 _MOST_CAUSE = 300  # characters; the log has it all
 
 
@@ -70,8 +72,9 @@ class Daemon:
             self._control.close()
             self._capture.stopping.set()
             self._maps.stopping.set()  # a fit under way is not waited for; its steps are stored
-            for thread in (self._worker, self._capture, self._disk):
-                thread.stop(0.4)
+            self._worker.stop(_LAST_SAVE_S)
+            self._capture.stop(_CAPTURE_STOP_S)
+            self._disk.stop(_LAST_SAVE_S)
             while not self._worker.outbox.empty():
                 self._publish(0)
             self._publisher.close()
