@@ -1,7 +1,7 @@
 """Measures speed and memory against their targets. Exits 1 if one is missed.
 
 Name parts to run only those:
-replay, locate, full_map, latency, live, trickle, stop, large, year, day.
+replay, locate, presence, full_map, latency, live, trickle, stop, large, year, day.
 """
 
 import json
@@ -15,11 +15,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout, suppress
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import psutil
+import shapely
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
@@ -28,16 +30,20 @@ from footfall.locate.fingerprint_map import MOST_STEPS
 from footfall.locate.floor import FloorModel
 from footfall.locate.locator import locate as locate_impact
 from footfall.pipeline import Pipeline
+from footfall.presence.presence import Presence
 from footfall.site.settings import Site
 from footfall.stored.calibration import floor_of
+from footfall_drivers.limits import MAX_PEOPLE, MAX_ZONES
 from footfall_drivers.recordings import ReadOptions, open_recording
 from footfall_tools.output import Printer
+from footfall_tools.setup.site_text import zone_table
 from footfall_tools.sim.recording import Conditions, write_recording
 from footfall_tools.sim.ringing import RingingFloor
 from footfall_tools.sim.walks import GAITS, wander
 from rigs import feeder
 from rigs.history import busy_home, write_history
 from rigs.impacts import located
+from rigs.people import Flat
 from rigs.processes import FOOTFALL, Daemon, cli, wait_until
 from rigs.pulse import Pulse
 from rigs.scenes import heard, render, with_method, write_site
@@ -144,6 +150,41 @@ def locate(folder: Path) -> Iterator[Figure]:
         costs_s.append((time.process_time() - start_s) / len(impacts))
     yield "locating in the hall, ms a step", locating_cost_ms(pipeline.floor, impacts), 2
     yield "  with tracking and learning", min(costs_s) * 1e3, np.inf
+
+
+def presence(folder: Path) -> Iterator[Figure]:
+    site, spent_s = write_site(folder / "site.toml"), [0.0]
+    steps = wander(site.room.polygon, 5 * WALK_S, 1, seed=1)
+    write_recording(folder / "walk.wav", site, steps, 5 * WALK_S, SHOES)
+
+    def timed(method: Callable[..., object]) -> Callable[..., object]:
+        def call(*arguments: object) -> object:
+            start_s, result = time.process_time(), method(*arguments)
+            spent_s[0] += time.process_time() - start_s
+            return result
+
+        return call
+
+    methods = ("follow", "likeliest_maker", "repeat", "listen")
+    with patch.multiple(Presence, **{name: timed(getattr(Presence, name)) for name in methods}):
+        whole_s = sum(islice(minute_costs_s(site, folder / "walk.wav"), 5))
+    yield "presence, over the rest of a replay's CPU", spent_s[0] / (whole_s - spent_s[0]), 0.1
+
+    desks = [(1 + number % 8, 2 + number // 8) for number in range(MAX_ZONES - 1)]
+    zones = "".join(zone_table(str(at), "area", shapely.box(*at, *np.add(at, 0.9))) for at in desks)
+    zones += zone_table("door", "door", shapely.box(4.5, 0, 5.5, 0.3))
+    flat = Flat(write_site(folder / "hall.toml", zones, (10, 10)))
+    for desk_m in desks[: 2 * MAX_PEOPLE : 2]:
+        flat.walk([(5, -0.5), (5, 1.5), desk_m])
+    steps, start_s = wander(shapely.box(1, 2, 9, 9), WALK_S, 2, seed=1), time.process_time()
+    flat.hear(replace(step, t=step.t + flat.t) for step in steps)
+    spent_ms = (time.process_time() - start_s) * 1e3
+    yield "people counted in 64 zones", flat.zone().count, np.inf
+    yield (
+        "  tracking and presence, ms a step",
+        (time.process_time() - start_s) / len(steps) * 1e3,
+        20,
+    )
 
 
 def walked_impacts(site: Site, seconds: float) -> list[Impact]:
@@ -320,7 +361,19 @@ def day(folder: Path) -> Iterator[Figure]:
 def main() -> int:
     bytes(16 << 20)  # as the command does, so that blocks are not paged in afresh each time
     missed = False
-    for part in (replay, locate, full_map, latency, live, trickle, stop, large, year, day):
+    for part in (
+        replay,
+        locate,
+        presence,
+        full_map,
+        latency,
+        live,
+        trickle,
+        stop,
+        large,
+        year,
+        day,
+    ):
         if sys.argv[1:] and part.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as folder:

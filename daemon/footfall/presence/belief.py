@@ -20,7 +20,7 @@ _MOST_OCCUPANTS = 240  # over all hypotheses, so a party costs no more than a fa
 _FEWEST_HYPOTHESES = 8
 _SAME_PLACE_M = 1.5
 _NEVER_THERE_LOG_ODDS = -3.0  # at each walk of someone else
-_LONG_S = 1200.0
+_LONG_S = 1200.0  # of silence, after which a guest is doubted so
 
 
 class Account(NamedTuple):
@@ -104,9 +104,7 @@ def moved(
 
 
 def with_doubts(belief: Belief, t: float, residents: int | None) -> Belief:
-    """Someone may never have been there: if no walk took them to their place, or if they are long
-    silent and one too many.
-    """
+    """Someone may never have been there, if no walk took them there or they are one too many."""
     fewer = [
         moved(hypothesis, _NEVER_THERE_LOG_ODDS, [(each, None)], t)._replace(left=hypothesis.left)
         for hypothesis in belief[:_FEWEST_HYPOTHESES]

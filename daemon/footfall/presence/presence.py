@@ -152,6 +152,8 @@ class Presence:
             )
 
         self.belief, self._due_t = with_each(self.belief, aged), -inf
+        zones = self.occupancy.zones
+        zones.update({name: replace(z, since=z.since - seconds) for name, z in zones.items()})
         self.listen(seconds, None)
 
     def restore(self, belief: Belief) -> Changes:

@@ -7,6 +7,7 @@ from footfall.presence.doors import Doorway
 from footfall.presence.ends import End, error_m
 from footfall.presence.shape import Shape, shape_of
 from footfall.presence.surroundings import Surroundings
+from footfall.track.makers.maker import Maker
 from footfall.track.measurement import Measurement
 from footfall.track.tracklet import Tracklet
 
@@ -38,7 +39,8 @@ class Reading(NamedTuple):
 
 def read(tracklet: Tracklet, around: Surroundings, *, is_over: bool) -> Reading | None:
     """None if there is no heel in it."""
-    first, heels = ([s for s in steps if s.is_heel] for steps in (tracklet.first, tracklet.steps))
+    heel = Maker.HEEL
+    first, heels = ([s for s in run if s.maker is heel] for run in (tracklet.first, tracklet.steps))
     if not (first and heels):
         return None
     start, end = End(first, -1, around), End(heels[::-1], 1, around)

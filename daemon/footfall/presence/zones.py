@@ -99,6 +99,8 @@ class Zones:
         return Hold(longest_s, is_stated=True) if longest_s > hold.seconds else hold
 
     def _measured(self, place_m: complex) -> _Around:
+        if len(self.rooms) == 1 and not self._parts:
+            return _Around(frozenset(), frozenset(), frozenset(), self.rooms[0], frozenset())
         point = shapely.points(place_m.real, place_m.imag)
         door_m, *apart_m = shapely.distance(self._shapes, point).tolist()
         rooms_m = dict(zip(self.rooms, apart_m, strict=False))

@@ -27,7 +27,7 @@ class SavedPerson(BaseModel):
     walked_unix_s: float
     zones: list[str]
     heard_unix_s: float | None = None
-    silent_s: Annotated[float, Field(ge=0)] = 0.0
+    silent_s: Annotated[float, Field(ge=0, le=1e10)] = 0.0
     """For how long since then they were listened for."""
     variance_m2: Annotated[float, Field(ge=0, le=1e4)] = 0.05
     was_followed: bool = True
