@@ -180,11 +180,7 @@ def presence(folder: Path) -> Iterator[Figure]:
     flat.hear(replace(step, t=step.t + flat.t) for step in steps)
     spent_ms = (time.process_time() - start_s) * 1e3
     yield "people counted in 64 zones", flat.zone().count, np.inf
-    yield (
-        "  tracking and presence, ms a step",
-        (time.process_time() - start_s) / len(steps) * 1e3,
-        20,
-    )
+    yield "  tracking and presence, ms a step", spent_ms / len(steps), 20
 
 
 def walked_impacts(site: Site, seconds: float) -> list[Impact]:
