@@ -18,6 +18,7 @@ from footfall.learn.refit import refit_if_due
 from footfall.learn.wiring_watch import MISFIT, WiringWatch
 from footfall.locate.floor import FloorModel
 from footfall.locate.locator import Fix, locate
+from footfall.locate.uncertainty import told_radius_m
 from footfall.messages import Event, Message, Status, Step, Walk
 from footfall.presence.presence import Changes, Presence
 from footfall.site.home import Home
@@ -178,7 +179,7 @@ class Pipeline:
             t=fix.t,
             x=fix.position_m[0],
             y=fix.position_m[1],
-            radius=fix.radius_m,
+            radius=told_radius_m(fix.radius_m, is_on_plate=fix.on_plate is not None),
             method=self.floor.layout.method,
             region=fix.region,
             hamming=fix.hamming,

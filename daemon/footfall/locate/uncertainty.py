@@ -26,6 +26,7 @@ _PER_SPREAD = 1.4  # nine tenths of a region lie within about this of its RMS ex
 _RADIUS_M_HZ = 60.0  # over the rate: picks are good to a fraction of a sample
 _FINE_RATE_HZ = 2000.0  # below it, the band of a hard heel is cut
 # A radius is 2.15 deviations, and a step shares half of that error with the one before.
+_OVER_A_DAY = 1.08  # without it, a plate's radius held 86% of 18 simulated days' steps
 _ERROR_PER_RADIUS, _MOST_ERROR_M = 0.3, 0.5
 
 _UNEVEN_QUANTILE = 0.6  # turns and gross errors lie above it
@@ -205,6 +206,11 @@ def map_residual_m(
     if steps.is_known.any() or np.mean(apart_m < steps.radius_m) >= _LEAST_AGREEING:
         return residual_m
     return max(residual_m, _FOLDED_MARGIN * float(np.quantile(apart_m, 0.9)) / _LEAST_VARIANCE)
+
+
+def told_radius_m(radius_m: float, *, is_on_plate: bool) -> float:
+    """A plate is judged by lone walkers' heels, and a day also has pairs and faint steps."""
+    return round(radius_m * _OVER_A_DAY, 4) if is_on_plate else radius_m
 
 
 def rests_on_plates(floor: FloorModel) -> bool:
