@@ -179,7 +179,7 @@ class Pipeline:
             t=fix.t,
             x=fix.position_m[0],
             y=fix.position_m[1],
-            radius=told_radius_m(fix.radius_m, is_on_plate=fix.on_plate is not None),
+            radius=told_radius_m(fix.radius_m, self.floor, is_on_plate=fix.on_plate is not None),
             method=self.floor.layout.method,
             region=fix.region,
             hamming=fix.hamming,

@@ -208,9 +208,10 @@ def map_residual_m(
     return max(residual_m, _FOLDED_MARGIN * float(np.quantile(apart_m, 0.9)) / _LEAST_VARIANCE)
 
 
-def told_radius_m(radius_m: float, *, is_on_plate: bool) -> float:
+def told_radius_m(radius_m: float, floor: FloorModel, *, is_on_plate: bool) -> float:
     """A plate is judged by lone walkers' heels, and a day also has pairs and faint steps."""
-    return round(radius_m * _OVER_A_DAY, 4) if is_on_plate else radius_m
+    has_known_spots = floor.map is not None and floor.map.steps.is_known.any()
+    return round(radius_m * _OVER_A_DAY, 4) if is_on_plate and not has_known_spots else radius_m
 
 
 def rests_on_plates(floor: FloorModel) -> bool:
