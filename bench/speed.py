@@ -17,6 +17,7 @@ from contextlib import redirect_stdout, suppress
 from dataclasses import replace
 from itertools import count, islice
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -166,7 +167,8 @@ def presence(folder: Path) -> Iterator[Figure]:
         return call
 
     methods = ("follow", "likeliest_maker", "repeat", "listen")
-    with patch.multiple(Presence, **{name: timed(getattr(Presence, name)) for name in methods}):
+    patched: dict[str, Any] = {name: timed(getattr(Presence, name)) for name in methods}
+    with patch.multiple(Presence, **patched):
         whole_s = sum(islice(minute_costs_s(site, folder / "walk.wav"), 5))
     yield "presence, over the rest of a replay's CPU", spent_s[0] / (whole_s - spent_s[0]), 0.1
 
