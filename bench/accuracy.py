@@ -11,10 +11,11 @@ from footfall.api.runs import impacts_in, replayed
 from footfall.learn.learner import learn_spot
 from footfall.learn.refit import refit_if_due
 from footfall.pipeline import Pipeline
+from footfall.scoring.matching import MATCH_S, match_times
+from footfall.scoring.score import Score
 from footfall.site.settings import Site
 from footfall.survey.calibrate import calibrate
 from footfall_tools.output import print_table
-from footfall_tools.scoring import MATCH_S, Score, match_times
 from footfall_tools.setup.coverage import corners_of
 from footfall_tools.sim.plate import Plate
 from footfall_tools.sim.recording import Conditions, simulate

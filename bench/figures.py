@@ -8,10 +8,10 @@ from scipy import signal
 from footfall.api.runs import impacts_in, replayed
 from footfall.detect.features import NAMES
 from footfall.locate.locator import locate
+from footfall.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
 from footfall.site.geometry import bisectors
 from footfall.site.loading import load_site
 from footfall.stored.calibration import floor_of
-from footfall_tools.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.ringing import RingingFloor
 from footfall_tools.sim.walks import Footfall, wander

@@ -23,8 +23,8 @@ from footfall.learn.backlog import map_steps, with_spot
 from footfall.locate import radius_weights, uncertainty
 from footfall.locate.locator import locate, on_map
 from footfall.pipeline import Pipeline
+from footfall.scoring.matching import MATCH_S, match_times
 from footfall_drivers.block import Block
-from footfall_tools.scoring import MATCH_S, match_times
 from footfall_tools.setup.coverage import corners_of
 from footfall_tools.setup.placement import regular_grid
 from footfall_tools.sim.plate import Plate

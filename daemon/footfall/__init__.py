@@ -16,10 +16,13 @@ _LAZY = {
     "FootfallWarning": "api.warning",
     "Recording": "api.recordings",
     "Results": "api.results",
+    "Score": "scoring.score",
     "Site": "site.settings",
     "Stream": "api.stream",
+    "Window": "api.windows",
     "calibrate": "api.calibrating",
     "calibrate_arrivals": "api.calibrating",
+    "evaluate": "api.evaluating",
     "load_site": "api.sites",
     "locate_arrivals": "api.finding",
     "make_site": "api.sites",
@@ -31,12 +34,15 @@ if TYPE_CHECKING:
     __version__: str
 
     from footfall.api.calibrating import Calibration, calibrate, calibrate_arrivals
+    from footfall.api.evaluating import evaluate
     from footfall.api.finding import locate_arrivals, replay
     from footfall.api.recordings import Recording, open_recording
     from footfall.api.results import Results
     from footfall.api.sites import load_site, make_site
     from footfall.api.stream import Stream
     from footfall.api.warning import FootfallWarning
+    from footfall.api.windows import Window
+    from footfall.scoring.score import Score
     from footfall.site.settings import Site
 else:  # hidden from type checkers, or they would accept any misspelt name
 
@@ -61,15 +67,18 @@ __all__ = [
     "Message",
     "Recording",
     "Results",
+    "Score",
     "Site",
     "Status",
     "Step",
     "Stream",
     "Track",
     "Walk",
+    "Window",
     "Zone",
     "calibrate",
     "calibrate_arrivals",
+    "evaluate",
     "load_site",
     "locate_arrivals",
     "make_site",

@@ -11,12 +11,12 @@ from footfall.api.runs import impacts_in, replayed
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
 from footfall.messages import Message, Step, Zone
+from footfall.scoring.score import Score, score
 from footfall.site.loading import load_site
 from footfall.site.settings import Site
 from footfall.stored.belief import SavedPerson
 from footfall.stored.people import SavedState
 from footfall_drivers.block import Block
-from footfall_tools.scoring import Score, score
 from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors
 from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.ringing import RingingFloor

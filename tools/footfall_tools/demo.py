@@ -11,12 +11,15 @@ import numpy as np
 import shapely
 
 from footfall.messages import Step, Zone
+from footfall.scoring.matching import MATCH_S
+from footfall.scoring.score import score
+from footfall.scoring.steps import TrueStep
 from footfall.site.loading import load_site
 from footfall.site.settings import Site
 from footfall.sockets.client import Subscriber
 from footfall_drivers.child import Child
 from footfall_drivers.errors import FootfallError
-from footfall_tools.scoring import MATCH_S, comparison_row, score
+from footfall_tools.score_text import comparison_row
 from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors, zone_table
 from footfall_tools.setup.supervisor import footfall_command
 from footfall_tools.sim.flat import evening, flat_site
@@ -58,7 +61,7 @@ def run_demo(seconds: float | None, view_port: int | None, *, home: bool, feet: 
             if isinstance(message, Step):
                 steps.append(message)
                 for true in truth[np.abs(truth[:, 0] - message.t) < MATCH_S][: not home]:
-                    print(comparison_row(true, message))
+                    print(comparison_row(TrueStep(*true), message))
             elif home and isinstance(message, Zone) and message.kind == "area":
                 if counts.get(message.name, 0) != message.count:
                     print(f"{message.t:5.1f} s  {message.count} in the {message.name}")
@@ -66,7 +69,7 @@ def run_demo(seconds: float | None, view_port: int | None, *, home: bool, feet: 
         code, words = daemon.last_words()
         if code or not steps:
             raise FootfallError(f"The demo failed: {words}")
-        print(score(truth, steps).summary(), "This is a simulation.")
+        print(score(truth, steps).summary(), "This is a simulation, with no calibration.")
 
 
 def _stage_room(

@@ -1,13 +1,14 @@
-"""Steps and walks as CSV."""
+"""Steps, walks and scores as CSV."""
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
+from math import isnan
 from pathlib import Path
 
 from footfall.history.ledger import WALK_FIELDS
-from footfall.messages import Message
+from footfall.messages import Message, Step
 from footfall.stored.files import replacing
 
 _COLUMNS = {
@@ -36,6 +37,17 @@ def tabulated(messages: Iterable[Message], paths: dict[str, Path]) -> Iterator[M
             yield message
 
 
+def step_columns(steps: Sequence[Step]) -> dict[str, list[object]]:
+    """Those that every table of steps begins with."""
+    return {name: [getattr(step, name) for step in steps] for name in _COLUMNS["step"]}
+
+
+def write_columns(path: Path, columns: Mapping[str, Sequence[object]]) -> None:
+    with replacing(path) as file:
+        file.write(_line(columns))
+        file.writelines(map(_line, zip(*columns.values(), strict=True)))
+
+
 def _line(values: Iterable[object]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerow(map(_cell, values))
@@ -43,7 +55,9 @@ def _line(values: Iterable[object]) -> bytes:
 
 
 def _cell(value: object) -> object:
-    """A zone's name is the user's text, which a spreadsheet must not run as a formula."""
+    """Names of zones and files are the user's text, which a spreadsheet must not run."""
     if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
         return f"'{value}"
+    if isinstance(value, float) and isnan(value):
+        return None
     return int(value) if isinstance(value, bool) else value

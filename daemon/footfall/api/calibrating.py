@@ -5,7 +5,7 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from footfall.api.recordings import FilePath, Recording, blocks_for
+from footfall.api.recordings import FilePath, Recording, blocks_of, source_for
 from footfall.api.runs import impacts_at, survey_impacts
 from footfall.api.sites import require_site
 from footfall.api.tables import arrivals_of, truth_of
@@ -13,8 +13,9 @@ from footfall.api.warning import warn
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
 from footfall.locate.floor import FloorModel
+from footfall.scoring.provenance import NamedCalibration, calibration_of
 from footfall.site.settings import Site
-from footfall.stored.calibration import floor_of, load_calibration, require_fit
+from footfall.stored.calibration import floor_of, read_calibration, require_fit
 from footfall.survey.calibrate import Outcome
 from footfall.survey.calibrate import calibrate as fit_calibration
 from footfall.survey.findings import describe
@@ -65,7 +66,8 @@ def calibrate(
     """
     require_site(site)
     rows = truth_of(site, truth)
-    return _learnt(site, survey_impacts(site, blocks_for(site, samples, rate_hz)), rows)
+    blocks = blocks_of(source_for(site, samples, rate_hz))
+    return _learnt(site, survey_impacts(site, blocks), rows)
 
 
 def calibrate_arrivals(
@@ -80,19 +82,29 @@ def _learnt(site: Site, impacts: list[Impact], truth: Floats) -> Calibration:
     return Calibration(site, fit_calibration(site, *surveyed(site, impacts, truth, "truth", warn)))
 
 
-def floor_for(site: Site, calibration: Calibration | FilePath | None) -> FloorModel:
+def floor_for(
+    site: Site, calibration: Calibration | FilePath | None
+) -> tuple[FloorModel, NamedCalibration | None]:
+    """The floor to begin with, and the calibration that it uses."""
     require_site(site)
     if calibration is None:
-        return floor_of(site)
-    if site.locate.method != "fused":
+        return floor_of(site), calibration_of(site)
+    if not (is_fused := site.locate.method == "fused"):
         warn(f'The method "{site.locate.method}" makes no use of a calibration. Use "fused".')
+    named = named_calibration(calibration)
+    if named.path is None:
+        require_fit(named.stored, site, "The calibration", "Calibrate again with this site.")
+    else:
+        require_fit(named.stored, site, str(named.path))
+    return floor_of(site, named.stored), named if is_fused else None
+
+
+def named_calibration(calibration: Calibration | FilePath) -> NamedCalibration:
     if isinstance(calibration, str | PathLike):
-        return floor_of(site, load_calibration(Path(calibration), site))
+        return NamedCalibration(read_calibration(Path(calibration)), Path(calibration))
     if not isinstance(calibration, Calibration):
         raise ConfigError(
             f"calibration is a {type(calibration).__name__}. "
             "Pass what footfall.calibrate returned, or the path that it was saved to."
         )
-    stored = calibration._outcome.calibration
-    require_fit(stored, site, "The calibration", "Calibrate again with this site.")
-    return floor_of(site, stored)
+    return NamedCalibration(calibration._outcome.calibration)

@@ -1,4 +1,4 @@
-"""The flags for reading files, which are keywords in the API."""
+"""The flags for reading and scoring files, which are keywords in the API."""
 
 import re
 from collections.abc import Iterator
@@ -15,6 +15,10 @@ _KEYWORDS = {
     "--time-unit": "time_unit",
     "--variable": "variable",
     "--columns": "columns",
+    "--within": "within_s",
+    "--offset": "offset_s",
+    "--config": "site",
+    "--calibration": "calibration",
 }
 _FLAG = re.compile(rf"(?<!\S)(?:{'|'.join(_KEYWORDS)})\b")
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from footfall_drivers.errors import DataError
+from footfall_drivers.errors import DataError, UsageError
 from footfall_drivers.limits import MIN_RATE_HZ
 from footfall_drivers.recordings.recording import is_supported_rate
 
@@ -41,6 +41,12 @@ def _from_frame(frame: Any, name: str) -> NDArray[Any]:
     array = np.asarray(frame)
     # pandas' own nullable types come out as objects.
     return np.asarray(frame.to_numpy(float, na_value=np.nan)) if array.dtype == object else array
+
+
+def checked_span_s(span_s: object, name: str, most_s: float) -> float:
+    if not isinstance(span_s, Real) or not 0 <= float(span_s) <= most_s:
+        raise UsageError(f"{name} is {span_s!r}. Give seconds, from 0 to {most_s:g}.")
+    return float(span_s)
 
 
 def checked_rate_hz(rate_hz: object, most_hz: float) -> float:

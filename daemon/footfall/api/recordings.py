@@ -43,7 +43,7 @@ class Recording:
         """Arrays shaped (frames, channels), from the start, for a file too large to hold."""
         if seconds is not None and not 0 < seconds < np.inf:
             raise UsageError(f"seconds is {seconds!r}. Give a block's length, above 0.")
-        return (block.samples for block in _blocks(self._source, seconds))
+        return (block.samples for block in blocks_of(self._source, seconds))
 
     def samples(self) -> Samples:
         """All of it, shaped (frames, channels)."""
@@ -82,9 +82,9 @@ def open_recording(
     return Recording(source)
 
 
-def blocks_for(
+def source_for(
     site: Site, samples: ArrayLike | Recording, rate_hz: float | None
-) -> Iterator[Block]:
+) -> readers.Recording:
     if isinstance(samples, str | PathLike):
         raise DataError(f"samples is a path. Pass footfall.open_recording({str(samples)!r}).")
     if isinstance(samples, Recording):
@@ -101,9 +101,9 @@ def blocks_for(
             warn(warning)
     if note := low_rate_note(source.rate_hz):
         warn(note)
-    return _blocks(source)
+    return source
 
 
-def _blocks(source: readers.Recording, seconds: float | None = None) -> Iterator[Block]:
+def blocks_of(source: readers.Recording, seconds: float | None = None) -> Iterator[Block]:
     with naming_keywords():
         yield from source.blocks(seconds)

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from footfall.api.calibrating import Calibration, floor_for
-from footfall.api.numbers import checked_rate_hz
+from footfall.api.numbers import checked_rate_hz, checked_span_s
 from footfall.api.recordings import FilePath
-from footfall.api.results import Results
+from footfall.api.results import Results, Run
 from footfall.api.samples import TRANSPOSE, as_floats, as_frames, refuse_clocks
 from footfall.api.warning import warn
+from footfall.api.windows import RecentSamples
 from footfall.locate.uncertainty import low_rate_note
 from footfall.pipeline import Pipeline
 from footfall.site.settings import Site
@@ -19,11 +20,15 @@ from footfall_drivers.errors import DataError, UsageError
 from footfall_drivers.limits import MAX_RATE_HZ
 from footfall_drivers.recordings.recording import first_not_finite, is_finite
 
+_KEEP_S = 2.0  # a step is told well within a second
+_MOST_KEPT_S = 3600.0
+
 
 class Stream:
     """Gives the messages of `replay`, however the samples are cut. Use it from one thread.
 
     `channels` is the width of every block, if they have columns beyond the site's last sensor.
+    For windows, it keeps the latest block and the `keep_s` seconds before it.
     """
 
     def __init__(
@@ -33,8 +38,10 @@ class Stream:
         *,
         channels: int | None = None,
         calibration: Calibration | FilePath | None = None,
+        keep_s: float = _KEEP_S,
     ) -> None:
-        self._pipeline = Pipeline(site, floor_for(site, calibration))
+        floor, named = floor_for(site, calibration)
+        self._pipeline = Pipeline(site, floor)
         self._rate_hz = checked_rate_hz(rate_hz, MAX_RATE_HZ)
         # Stated beforehand, as a short block's shape cannot show which way up it is.
         self._channels = site.channels_needed if channels is None else channels
@@ -43,6 +50,9 @@ class Stream:
                 f"channels is {channels}, but the site has a sensor on channel "
                 f"{site.channels_needed - 1}. Channels count from 0; check the site."
             )
+        keep_s = checked_span_s(keep_s, "keep_s", _MOST_KEPT_S)
+        self._recent = RecentSamples(keep_s, self._rate_hz, self._channels)
+        self._run = Run(site, named, self._recent)
         self._next_index, self._has_gap, self._is_finished = 0, False, False
         if note := low_rate_note(self._rate_hz):
             warn(note)
@@ -53,9 +63,10 @@ class Stream:
             raise UsageError("This stream is finished. Make a new one.")
         block = Block(self._checked(samples), self._next_index, self._rate_hz, self._has_gap)
         if not len(block.samples):
-            return Results()
+            return Results((), self._run)
         self._next_index, self._has_gap = block.end_index, False
-        return Results(self._pipeline.process(block))
+        self._recent.add(block)
+        return Results(self._pipeline.process(block), self._run)
 
     def skip(self, frames: int) -> None:
         """Say that so many frames were lost, so that later times stay right."""
@@ -71,12 +82,12 @@ class Stream:
         if not isinstance(active, bool | np.bool_):
             raise UsageError(f"active is {active!r}. Give True for open or motion, or else False.")
         t = self._next_index / self._rate_hz
-        return Results(self._pipeline.presence.sense(t, zone, is_active=bool(active)))
+        return Results(self._pipeline.presence.sense(t, zone, is_active=bool(active)), self._run)
 
     def finish(self) -> Results:
         """At the end of the samples: the step and the walks that were still waiting."""
         was_finished, self._is_finished = self._is_finished, True
-        return Results(() if was_finished else self._pipeline.flush())
+        return Results(() if was_finished else self._pipeline.flush(), self._run)
 
     def _checked(self, samples: ArrayLike) -> Samples:
         array = as_frames(samples)

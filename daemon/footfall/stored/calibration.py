@@ -10,20 +10,22 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from footfall.arrays import Point
+from footfall.arrays import Floats, Point
 from footfall.locate.evidence import FEATURE_NAMES
 from footfall.locate.fingerprint_map import FingerprintMap
 from footfall.locate.floor import Calibrated, FloorModel, Layout
 from footfall.locate.propagation import Corrections, Propagation
 from footfall.site.settings import Site
 from footfall.stored.files import PUBLIC, write_atomically
-from footfall.stored.map import decode
+from footfall.stored.map import decode, step_intervals_s
 from footfall.stored.sensors import SAME_PLACE_M, matched, sensors_of
 from footfall_drivers.errors import ConfigError
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES
 
 FORMAT = "footfall-calibration"
 _AGAIN = "Run footfall calibrate again, or do without that file."
+_DAMAGED_MAP = f"The calibration's map is damaged. {_AGAIN}"
+_UNKNOWN_GAP_S = 1e6  # longer than any recording, so that nothing is matched across it
 
 
 class _Stored(BaseModel):
@@ -61,6 +63,9 @@ class Calibration(_Stored):
     error_after_m: float | None
     map: str | None = None
     """From version 2: a map file, in base 64."""
+    surveyed_s: list[float] | None = None
+    """The times of the impacts whose places it was told. Earlier releases neither write nor read
+    them."""
 
     @model_validator(mode="after")
     def _shapes_agree(self) -> Self:
@@ -76,7 +81,20 @@ class Calibration(_Stored):
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:16]
+        """The same in every release, or a daemon would set aside the map that grew from it."""
+        content = self.model_dump_json(exclude={"surveyed_s"})
+        return hashlib.sha256(content.encode()).hexdigest()[:16]
+
+    def training_times_s(self) -> list[Floats]:
+        """Series of the times of the steps that it was learnt from, each on a clock of its own."""
+        series = [np.array(self.surveyed_s)] if self.surveyed_s else []
+        if self.map is not None:
+            try:
+                since_s = step_intervals_s(base64.b64decode(self.map))
+            except ValueError as error:
+                raise ConfigError(_DAMAGED_MAP) from error
+            series.append(np.cumsum(np.where(np.isfinite(since_s), since_s, _UNKNOWN_GAP_S)))
+        return series
 
     def for_site(self, site: Site) -> Calibrated:
         propagation, is_surveyed = self._propagation_for(site), self.floor is not None
@@ -103,7 +121,7 @@ class Calibration(_Stored):
         try:
             return decode(base64.b64decode(self.map), site).map
         except ValueError as error:
-            raise ConfigError(f"The calibration's map is damaged. {_AGAIN}") from error
+            raise ConfigError(_DAMAGED_MAP) from error
 
     def _propagation_for(self, site: Site) -> Propagation:
         order = self.order_in(site)
@@ -144,20 +162,24 @@ def floor_of(site: Site, calibration: Calibration | None = None) -> FloorModel:
 
 def load_calibration(path: Path, site: Site) -> Calibration:
     """Refuses a file made for other sensors than the site's."""
+    calibration = read_calibration(path)
+    require_fit(calibration, site, str(path))
+    return calibration
+
+
+def read_calibration(path: Path) -> Calibration:
     try:
         with path.open("rb") as file:
             content = json.loads(file.read(MAX_CALIBRATION_BYTES))
         if content["format"] == FORMAT and content["version"] not in (1, 2):
             raise ConfigError(f"{path} is from a later release (its version is over 2). Upgrade.")
-        calibration = Calibration.model_validate(content)
+        return Calibration.model_validate(content)
     except OSError as error:
         raise ConfigError(
             f"The calibration {path} cannot be read: {error.strerror}. Check the path."
         ) from error
     except (ValueError, ValidationError, KeyError, TypeError, RecursionError) as error:
         raise ConfigError(f"{path} is damaged, or not a calibration. {_AGAIN}") from error
-    require_fit(calibration, site, str(path))
-    return calibration
 
 
 def require_fit(calibration: Calibration, site: Site, name: str, mend: str = _AGAIN) -> None:

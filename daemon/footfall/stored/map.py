@@ -2,8 +2,9 @@
 
 import io
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from footfall.stored.plates import SavedPanels
 from footfall.stored.sensors import NEW, matched, sensors_of
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES, MAX_COORDINATE_M
 
+_Read = TypeVar("_Read")
 FORMAT, VERSION = "footfall-map", 1
 _NUMBERS = {
     "slip_m": "residual_m",
@@ -85,12 +87,21 @@ def encode(stored: StoredMap, site: Site) -> bytes:
 
 
 def decode(content: bytes, site: Site) -> StoredMap:
+    return _decoded(content, lambda arrays: _read(arrays, site))
+
+
+def step_intervals_s(content: bytes) -> Floats:
+    """The `since_s` of a map's steps, which needs no site."""
+    return _decoded(content, lambda arrays: np.ravel(arrays["fitted_since_s"]).astype(float))
+
+
+def _decoded(content: bytes, read: Callable[[dict[str, Any]], _Read]) -> _Read:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(item.file_size for item in archive.infolist()) > MAX_CALIBRATION_BYTES:
                 raise BadMapError("it is larger than any map")
         with np.load(io.BytesIO(content)) as archive:
-            return _read(dict(archive), site)
+            return read(dict(archive))
     except BadMapError:
         raise
     except Exception as error:  # zipfile and NumPy raise a dozen kinds on damaged bytes

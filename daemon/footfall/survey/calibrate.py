@@ -27,6 +27,7 @@ from footfall_drivers.errors import DataError
 
 FEWEST_IMPACTS, FEWEST_SPOTS = 8, 4
 _MOST_IMPACTS = 500
+_MOST_NOTED = 2000  # times kept for scores to recognise; it bounds the file, and their search
 _FOLDS = 8
 _MAPS = ((0.3, 1.0), (0.15, 1.0))  # width in room sizes, and noise over signal variance
 _WORTHWHILE = 0.97
@@ -45,6 +46,14 @@ class Outcome:
 
 def calibrate(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome:
     """`positions_m` is NaN for an impact whose place is not known."""
+    outcome = _fitted(site, impacts, positions_m)
+    known_s = np.array([impact.t for impact in impacts])[np.isfinite(positions_m).all(1)]
+    noted_s = known_s[:: len(known_s) // _MOST_NOTED + 1].round(7).tolist()
+    calibration = outcome.calibration.model_copy(update={"surveyed_s": noted_s})
+    return replace(outcome, calibration=calibration)
+
+
+def _fitted(site: Site, impacts: list[Impact], positions_m: Floats) -> Outcome:
     is_known = np.isfinite(positions_m).all(1)
     known, known_m = [impacts[index] for index in np.flatnonzero(is_known)], positions_m[is_known]
     spots = len(np.unique(known_m.round(2), axis=0))

@@ -1,4 +1,4 @@
-"""Matches rows of true times and places to what was found."""
+"""Gives a survey's impacts their true places."""
 
 from collections.abc import Callable
 
@@ -6,29 +6,11 @@ import numpy as np
 
 from footfall.arrays import Floats
 from footfall.detect.impact import Impact
+from footfall.scoring.matching import ROUGH_MATCH_S, match_times
 from footfall.site.settings import Site
 from footfall_drivers.errors import DataError
 
-ROUGH_MATCH_S = 0.2  # for times that a person noted
 HEAD_AS_CM = "head the columns x_cm and y_cm"
-
-
-def match_times(true_s: Floats, found_s: Floats, within_s: float) -> list[tuple[int, int]]:
-    """Pairs of indices, one to one, the closest in time taken first."""
-    order = np.argsort(found_s)
-    lows, highs = np.searchsorted(found_s[order], [true_s - within_s, true_s + within_s])
-    near = sorted(
-        (abs(found_s[found] - true_s[true]), true, int(found))
-        for true, (low, high) in enumerate(zip(lows, highs, strict=True))
-        for found in order[low:high]
-    )
-    pairs: dict[int, int] = {}
-    taken = set()
-    for _, true, found in near:
-        if true not in pairs and found not in taken:
-            pairs[true] = found
-            taken.add(found)
-    return sorted(pairs.items())
 
 
 def placed_rows(site: Site, truth: Floats, name: str, mend: str = HEAD_AS_CM) -> Floats:

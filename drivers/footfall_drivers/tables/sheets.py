@@ -1,6 +1,7 @@
-"""Tables of arrivals, and of true positions."""
+"""Tables of arrivals, and of positions."""
 
 from array import array
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -21,7 +22,8 @@ from footfall_drivers.tables.cells import (
 from footfall_drivers.tables.table import Table
 
 _NOT_CHANNELS = (*TIME_NAMES, *INDEX_NAMES, "x", "y", "walker", "comment", "note", "notes", "")
-_LARGEST = 1e12
+LARGEST = 1e12
+POSITION_NAMES = ("t", "x", "y", "radius")
 
 
 def read_arrivals(
@@ -53,26 +55,52 @@ def read_arrivals(
             "It needs a column of seconds per channel, headed ch0, ch1, ... Or set --delimiter."
         )
     columns = [column_of[channel] for channel in channels]
-    scales = [_scale(table, options.time_unit or headings[c][1], SECONDS_PER) for c in columns]
+    scales = [_scale(str(path), options.time_unit or headings[c][1], SECONDS_PER) for c in columns]
     return _read(table, columns, len(headings), missing_allowed=True) * scales, warnings
 
 
 def read_truth(path: Path, options: ReadOptions) -> NDArray[np.float64]:
     """Rows of t, x and y, in seconds and metres. An empty position is NaN."""
-    table = Table(path, options, required=("x", "y"))
-    headings = [split_heading(cell) for cell in table.headings]
-    names = ["t" if name in TIME_NAMES else name for name, _ in headings]
-    if any(names.count(name) != 1 for name in "txy"):
-        raise DataError(f"{path} needs one column each headed t, x and y. Correct the headings.")
-    columns = [names.index(name) for name in "txy"]
-    scales = [_scale(table, headings[columns[0]][1], SECONDS_PER)]
-    scales += [_scale(table, headings[column][1], METRES_PER) for column in columns[1:]]
-    return _read(table, columns, len(names), missing_allowed=False) * scales
+    return positions_in(Table(path, options, required=("x", "y")))[:, :3]
 
 
-def _scale(table: Table, unit: str, known: dict[str, float]) -> float:
+def positions_in(table: Table) -> NDArray[np.float64]:
+    """Rows of t, x, y and radius, with NaN for what the table does not give."""
+    found = position_columns(table.headings, str(table.path))
+    columns, scales = zip(*found.values(), strict=True)
+    values = _read(table, list(columns), len(table.headings), missing_allowed=False)
+    rows = np.full((len(values), len(POSITION_NAMES)), np.nan)
+    rows[:, list(found)] = values * scales
+    return rows
+
+
+def position_columns(headings: Sequence[str], name: str) -> dict[int, tuple[int, float]]:
+    """By its place among t, x, y and radius: each one's column, and its factor to SI units."""
+    split = [split_heading(heading) for heading in headings]
+    names = [each for each, _ in split]
+    if "t" not in names:  # a live step has both, and its `time` is the wall clock's
+        names = ["t" if each in TIME_NAMES else each for each in names]
+    counts = [names.count(each) for each in POSITION_NAMES]
+    if counts[0] != 1 or counts[1] != counts[2] or max(counts) > 1:
+        raise DataError(f"{name} needs one column each headed t, x and y. Correct the headings.")
+    columns = {
+        index: names.index(each) for index, each in enumerate(POSITION_NAMES) if each in names
+    }
+    units = {index: split[column][1] for index, column in columns.items()}
+    if len({units[i] or "m" for i in units if i}) > 1 and not all(units[i] for i in units if i):
+        raise DataError(
+            f"{name} gives a unit for only some of x, y and radius. Give each its own, as in "
+            "x_cm, y_cm and radius_cm."
+        )
+    return {
+        index: (column, _scale(name, units[index], METRES_PER if index else SECONDS_PER))
+        for index, column in columns.items()
+    }
+
+
+def _scale(name: str, unit: str, known: dict[str, float]) -> float:
     if unit and unit not in known:
-        raise DataError(f"{table.path} has the unit {unit!r}. Use one of {', '.join(known)}.")
+        raise DataError(f"{name} has the unit {unit!r}. Use one of {', '.join(known)}.")
     return known.get(unit, 1.0)
 
 
@@ -93,7 +121,7 @@ def _read(
                 "Correct the row, or set --delimiter.",
             )
         row = table.numbers(number, cells, columns)
-        if any(abs(value) > _LARGEST for value in row):
+        if any(abs(value) > LARGEST for value in row):
             raise table.error(number, "a value is too large. Correct it.")
         if not missing_allowed and np.isnan(row[0]):
             raise table.error(number, "the time is missing. Fill it in or remove the row.")

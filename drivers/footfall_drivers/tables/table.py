@@ -35,6 +35,10 @@ _UNITS = (*SECONDS_PER, *METRES_PER, "v", "mv", "volt", "volts", "g", "m/s2", "m
 _cleaned = lru_cache(maxsize=1024)(clean)  # a column of names has few different cells
 
 
+class NoHeadingsError(DataError):
+    """No row has the headings that were required."""
+
+
 class Table:
     def __init__(
         self,
@@ -102,6 +106,10 @@ class Table:
         while cells and not cells[-1]:
             cells.pop()
         return cells
+
+    def as_written(self, line: str) -> list[str]:
+        """Cells that keep their letter case."""
+        return [cell.strip() for cell in _raw_cells(line, self.delimiter)]
 
     def cell(self, line: str, column: int) -> str:
         """One cleaned cell, sooner than by `split`."""
@@ -180,13 +188,17 @@ class Table:
         for index, (_, cells) in enumerate(rows):
             if required <= {split_heading(cell)[0] for cell in cells}:
                 return index + 1 + any(_is_units(row) for _, row in rows[index + 1 : index + 2])
-        raise DataError(
+        raise NoHeadingsError(
             f"{self.path} has no row of headings with {' and '.join(sorted(required))}. "
             "Add one, or set --delimiter."
         )
 
 
 def _split(line: str, delimiter: str) -> list[str]:
+    return [clean(cell) for cell in _raw_cells(line, delimiter)]
+
+
+def _raw_cells(line: str, delimiter: str) -> list[str]:
     line = line.rstrip("\n")
     if delimiter == " ":
         cells = re.split(r"\s+(?![(\[\s])", line.strip())
@@ -194,7 +206,7 @@ def _split(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     else:
         cells = line.split(delimiter)
-    return [clean(cell) for cell in cells]
+    return cells
 
 
 def _are_two_columns(lines: list[str]) -> bool:

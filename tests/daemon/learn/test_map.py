@@ -19,13 +19,13 @@ from footfall.learn.strides import runs
 from footfall.locate.coherence import coherences, plain_view
 from footfall.locate.locator import locate
 from footfall.pipeline import Pipeline
+from footfall.scoring.matching import match_times
 from footfall.site.geometry import distances_m
 from footfall.site.loading import load_site
 from footfall.stored.calibration import floor_of
 from footfall.stored.map import BadMapError, StoredMap, decode, encode
 from footfall.survey.calibrate import calibrate
 from footfall_drivers.errors import DataError, UsageError
-from footfall_tools.scoring import match_times
 from footfall_tools.setup.calibrating import describe
 from footfall_tools.setup.coverage import corners_of, coverage
 from footfall_tools.setup.guided import guided_survey

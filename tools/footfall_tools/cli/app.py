@@ -6,6 +6,7 @@ import typer
 
 from footfall_tools.cli import (
     backups,
+    evaluating,
     files,
     init,
     reporting,
@@ -14,6 +15,7 @@ from footfall_tools.cli import (
     simulation,
     subscribers,
     telling,
+    trying,
     viewing,
     why,
 )
@@ -31,6 +33,7 @@ app = typer.Typer(
 
 _COMMANDS: dict[str, dict[Any, str]] = {
     "Set up": {
+        trying.try_: "walk.wav --output steps.png",
         viewing.setup: "--config hall.toml --host 0.0.0.0",
         init.init: "--size 3.6x5.4 --sensors 9 --door 1.2,0 --output hall.toml",
         setup.layout: "--config hall.toml --propose 9 --output layout.png",
@@ -59,6 +62,7 @@ _COMMANDS: dict[str, dict[Any, str]] = {
         files.replay: "walk.wav --config hall.toml --csv steps.csv",
         files.detect: "walk.wav --explain",
         files.locate: "arrivals.csv --config hall.toml",
+        evaluating.evaluate: "positions.csv truth.csv --figure score.png",
         files.inspect: "walk.wav --config hall.toml --at 3.2",
     },
     "Simulation": {
@@ -69,8 +73,9 @@ _COMMANDS: dict[str, dict[Any, str]] = {
 }
 for panel, commands in _COMMANDS.items():
     for command, arguments in commands.items():
-        example = f"Example: footfall {command.__name__} {arguments}".strip()
-        app.command(cls=Command, epilog=example, rich_help_panel=panel)(command)
+        name = command.__name__.removesuffix("_")  # `try` is a keyword
+        example = f"Example: footfall {name} {arguments}".strip()
+        app.command(name, cls=Command, epilog=example, rich_help_panel=panel)(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,16 +1,12 @@
 """Commands that read or make recordings."""
 
 import signal
-import sys
-from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from footfall.messages import Message, Step
-from footfall_drivers.errors import UsageError
 from footfall_drivers.options import ReadOptions
 from footfall_tools.cli.options import (
     CalibrationFile,
@@ -19,20 +15,25 @@ from footfall_tools.cli.options import (
     Force,
     Json,
     Method,
+    Offset,
     OptionalConfig,
     Speed,
     Truth,
+    Within,
     check_output,
     finite,
     reads_files,
     refuse_overwrite,
     site_from,
 )
-from footfall_tools.message_tables import header, tabulated
 from footfall_tools.output import Printer, warn
 
 Csv = Annotated[Path | None, typer.Option("--csv", help="Also write the steps to this table.")]
 WalksCsv = Annotated[Path | None, typer.Option(help="Also write the walks to this table.")]
+Picks = Annotated[bool, typer.Option("--picks", help="Add each channel's arrival time to --csv.")]
+Errors = Annotated[
+    bool, typer.Option("--errors", help="Add the true place and the error to --csv. Needs --truth.")
+]
 
 
 @reads_files
@@ -45,17 +46,23 @@ def replay(
     speed: Speed = None,
     as_json: Json = False,
     csv: Csv = None,
+    picks: Picks = False,
+    errors: Errors = False,
     walks: WalksCsv = None,
     truth: Truth = None,
+    within: Within = None,
+    offset: Offset = None,
 ) -> None:
     """Locate the steps in a recording, at full speed."""
     from footfall.api.runs import replayed
+    from footfall_tools.replaying import Tables, report, scorer_for
     from footfall_tools.sources import open_for, recorded_blocks
 
     site = site_from(config, method, calibration, speed)
-    tables = _tables(csv, walks, config, truth, *files)
+    tables = Tables(csv, walks, picks, errors).checked(truth, config, *files)
+    scorer = scorer_for(truth, reading, within, offset)
     messages = replayed(site, recorded_blocks(open_for(site, files, reading)))
-    _report(messages, reading, as_json, tables, truth)
+    report(messages, site, tables, scorer, as_json=as_json)
 
 
 @reads_files
@@ -68,56 +75,24 @@ def locate(
     speed: Speed = None,
     as_json: Json = False,
     csv: Csv = None,
+    picks: Picks = False,
+    errors: Errors = False,
     walks: WalksCsv = None,
     truth: Truth = None,
+    within: Within = None,
+    offset: Offset = None,
 ) -> None:
     """Locate impacts from a table of their arrival times."""
     from footfall.api.runs import interpreted
     from footfall.pipeline import Pipeline
+    from footfall_tools.replaying import Tables, report, scorer_for
     from footfall_tools.sources import tabled_impacts
 
     site = site_from(config, method, calibration, speed)
-    tables = _tables(csv, walks, config, truth, arrivals)
+    tables = Tables(csv, walks, picks, errors).checked(truth, config, arrivals)
+    scorer = scorer_for(truth, reading, within, offset)
     pipeline, impacts = Pipeline(site), tabled_impacts(site, arrivals, reading)
-    _report(interpreted(pipeline, impacts), reading, as_json, tables, truth)
-
-
-def _tables(steps: Path | None, walks: Path | None, *inputs: Path | None) -> dict[str, Path]:
-    """The files to write, by the type of their messages."""
-    if steps and walks and steps.resolve() == walks.resolve():
-        raise UsageError("--csv and --walks name one file. Give each its own.")
-    paths = {kind: path for kind, path in (("step", steps), ("walk", walks)) if path is not None}
-    for kind, path in paths.items():
-        check_output(path, *inputs, begins=header(kind))
-    return paths
-
-
-def _report(
-    messages: Iterable[Message],
-    reading: ReadOptions,
-    as_json: bool,
-    tables: dict[str, Path],
-    truth: Path | None,
-) -> None:
-    from footfall.survey.truth import ROUGH_MATCH_S
-    from footfall_drivers.tables.sheets import read_truth
-    from footfall_tools.scoring import comparison_row, score
-
-    true_steps = None if truth is None else read_truth(truth, reading)
-    printer, steps, count = Printer(as_json=as_json), [], 0
-    for message in tabulated(messages, tables):
-        if as_json or true_steps is None:
-            printer.show(message)
-        if isinstance(message, Step):
-            count += 1
-            steps += [message] * (true_steps is not None)
-    if true_steps is not None:
-        result = score(true_steps, steps, ROUGH_MATCH_S)
-        for pair in () if as_json else result.pairs:
-            print(comparison_row(*pair))
-        print(result.summary(), file=sys.stderr if as_json else sys.stdout)
-    elif not as_json:
-        print(f"Steps: {count}" if count else "No steps. footfall detect --explain may say why.")
+    report(interpreted(pipeline, impacts), site, tables, scorer, as_json=as_json)
 
 
 @reads_files
@@ -166,8 +141,8 @@ def inspect(
     truth: Truth = None,
 ) -> None:
     """Draw waveforms with their picks, a spectrogram, and the steps on the floor plan."""
+    from footfall.plots.canvas import check_picture
     from footfall_drivers.tables.sheets import read_truth
-    from footfall_tools.plots.canvas import check_picture
     from footfall_tools.plots.inspection import draw_inspection
     from footfall_tools.sources import open_for
 

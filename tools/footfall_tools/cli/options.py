@@ -51,6 +51,13 @@ Speed = Annotated[
     typer.Option(min=1, callback=finite, help="The hyperbolic method's wave speed, in m/s."),
 ]
 Truth = Annotated[Path | None, typer.Option(help="A table of true steps, headed t,x,y.")]
+Within = Annotated[
+    float | None,
+    typer.Option(help="Pair steps whose times differ by at most so many seconds; 0.2 if left out."),
+]
+Offset = Annotated[
+    float | None, typer.Option(help="Add so many seconds to the true times, if the clocks differ.")
+]
 ServerKey = Annotated[Path | None, typer.Option(help="The daemon's public .key file.")]
 ClientKey = Annotated[Path | None, typer.Option(help="This client's .key_secret file.")]
 
@@ -59,15 +66,20 @@ def _reading_option(text: str, **settings: Any) -> Any:
     return typer.Option(help=text, rich_help_panel="Reading files", **settings)
 
 
+Delimiter = Annotated[str | None, _reading_option("One of , ; | tab space.")]
+Decimal = Annotated[str | None, _reading_option("The decimal mark: . or ,")]
+Variable = Annotated[str | None, _reading_option("The array, group or sheet to read.")]
+
+
 def _read_options(
     rate: Annotated[
         float | None,
         _reading_option("Sample rate in Hz, if the file has none.", min=1, callback=finite),
     ] = None,
-    delimiter: Annotated[str | None, _reading_option("One of , ; | tab space.")] = None,
-    decimal: Annotated[str | None, _reading_option("The decimal mark: . or ,")] = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
     time_unit: Annotated[str | None, _reading_option("One of s, ms, us, ns.")] = None,
-    variable: Annotated[str | None, _reading_option("The array, group or sheet to read.")] = None,
+    variable: Variable = None,
     columns: Annotated[
         str | None, _reading_option("The sensors', in order: headings, or numbers like 2-5,7.")
     ] = None,

@@ -68,7 +68,7 @@ def layout(
     ),
 ) -> None:
     """Draw the regions and the expected error, or propose places for sensors."""
-    from footfall_tools.plots.canvas import check_picture
+    from footfall.plots.canvas import check_picture
     from footfall_tools.plots.layout import draw_layouts
     from footfall_tools.setup import placement
     from footfall_tools.setup.site_text import sensor_tables

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,13 @@ from footfall.detect.rejection import Rejected
 from footfall.detect.waiting import Verdict
 from footfall.messages import Event, Step
 from footfall.pipeline import as_event
+from footfall.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
+from footfall.scoring.provenance import calibration_of, provenance_of
 from footfall.site.settings import Site
 from footfall_drivers.block import Block
 from footfall_drivers.errors import UsageError
 from footfall_drivers.recordings import Recording
-from footfall_tools.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
+from footfall_tools.output import warn
 from footfall_tools.sources import recorded_blocks
 
 _CONTEXT_S = 1.5  # either side of the impact
@@ -28,6 +31,7 @@ _ZOOM_MS = (-10, 35)
 _PLAN_S = 30.0
 _SHOWN_HZ = (40.0, 900.0)
 _SHOWN_DB = (-60, 0)
+_TITLE_CHARACTERS = 60
 _NEARER_S = 0.15  # by this much, a sound that was turned down is shown in place of an impact
 Shown = Step | Event | Rejected | None
 
@@ -67,8 +71,16 @@ def draw_inspection(
     if site is not None:
         steps = [s for s in found if isinstance(s, Step) and abs(s.t - t) < _PLAN_S]
         _draw_steps(axes["plan"], site, steps, chosen, truth)
+    lines = [_caption(chosen)]
+    if site is not None and truth is not None:  # true places beside found ones are a score too
+        steps_s = np.array([each.t for each in found if isinstance(each, Step)])
+        calibration = provenance_of(calibration_of(site), steps_s)
+        lines.append(calibration.describe())
+        axes["plan"].set_title(fill(calibration.describe(), _TITLE_CHARACTERS), size=9)
+        if warning := calibration.warning():
+            warn(warning)
     figure.savefig(path)
-    return _caption(chosen)
+    return "\n".join(lines)
 
 
 def _until(recording: Recording, stop_s: float) -> Iterator[Block]:

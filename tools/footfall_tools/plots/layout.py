@@ -7,9 +7,9 @@ import shapely
 
 from footfall.arrays import Floats
 from footfall.locate.regions import RegionTable
+from footfall.plots.canvas import draw_plan, new_figure
 from footfall.site.geometry import bisectors, grid_in
 from footfall.site.settings import Site
-from footfall_tools.plots.canvas import draw_plan, new_figure
 from footfall_tools.setup.placement import expected_error_m
 
 

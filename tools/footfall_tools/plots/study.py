@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from footfall.arrays import Floats
-from footfall_tools.plots.canvas import INK, new_figure
+from footfall.plots.canvas import INK, new_figure
 from footfall_tools.sim.velocity import DISTANCES_M, Speeds
 
 _WHY_ABOVE = (

@@ -1,0 +1,1 @@
+"""Compares found steps with true ones."""
