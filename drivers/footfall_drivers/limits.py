@@ -4,6 +4,7 @@ MIN_SENSORS = 3
 MAX_SENSORS = 32
 MAX_CHANNELS = 128
 MIN_RATE_HZ = 500
+MIN_TRIAL_RATE_HZ = 100  # enough to hear steps, though not to place them
 MAX_RATE_HZ = 192_000
 MAX_FILE_RATE_HZ = 100_000_000
 MAX_AREA_M2 = 2_500

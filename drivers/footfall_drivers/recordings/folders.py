@@ -8,7 +8,7 @@ from footfall_drivers.recordings import seismic, text_samples
 from footfall_drivers.recordings.formats import SOUND_SUFFIXES, reader_for
 from footfall_drivers.recordings.gzipped import is_gzip, plain_name
 
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".lvm", ".asc", ".xlsx")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".lvm", ".asc", ".xls", ".xlsx")
 _NOTES = re.compile(r"read_?me|notes?|info|settings|setup|truth|arrivals", re.I)
 
 

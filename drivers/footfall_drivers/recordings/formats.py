@@ -36,11 +36,10 @@ def reader_for(path: Path) -> Reader:
             return reader
     if _has_user_block(path):
         return arrays.open_hdf5
-    if start.startswith(b"PK\x03\x04"):
-        if is_workbook(path):
-            return text_samples.open_text
-        if path.suffix.lower() == ".npz" or _holds_npy(path):
-            return arrays.open_npz
+    if is_workbook(path):
+        return text_samples.open_text
+    if start.startswith(b"PK\x03\x04") and (path.suffix.lower() == ".npz" or _holds_npy(path)):
+        return arrays.open_npz
     if start.startswith(b"\x1f\x8b\x08"):
         raise DataError(f"{path} is packed with gzip twice. Unpack it with gunzip first.")
     if matlab.is_version_4(start):

@@ -12,12 +12,20 @@ from footfall_drivers.recordings import seismic, text_samples
 from footfall_drivers.recordings.folders import files_in
 from footfall_drivers.recordings.formats import reader_for
 from footfall_drivers.recordings.gzipped import is_gzip, open_unpacked
-from footfall_drivers.recordings.recording import Recording
+from footfall_drivers.recordings.recording import Recording, is_supported_rate, rate_error
 from footfall_drivers.recordings.tracks import open_tracks
 from footfall_drivers.tables.cells import natural_key
 
 
 def open_recording(paths: Sequence[Path], options: ReadOptions) -> Recording:
+    """One that is fast enough to place steps by."""
+    recording = open_at_any_rate(paths, options)
+    if not is_supported_rate(recording.rate_hz):
+        raise rate_error(recording.name, recording.rate_hz)
+    return recording
+
+
+def open_at_any_rate(paths: Sequence[Path], options: ReadOptions) -> Recording:
     """Several files, or a folder of them, are taken as one file per sensor."""
     strays: list[str] = []
     if len(paths) == 1 and paths[0].is_dir():

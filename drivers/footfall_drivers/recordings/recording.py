@@ -8,7 +8,13 @@ import numpy as np
 
 from footfall_drivers.block import Block, Samples
 from footfall_drivers.errors import DataError
-from footfall_drivers.limits import MAX_CHANNELS, MAX_FILE_RATE_HZ, MAX_RATE_HZ, MIN_RATE_HZ
+from footfall_drivers.limits import (
+    MAX_CHANNELS,
+    MAX_FILE_RATE_HZ,
+    MAX_RATE_HZ,
+    MIN_RATE_HZ,
+    MIN_TRIAL_RATE_HZ,
+)
 from footfall_drivers.recordings.decimation import Chunks, decimated, factor_for
 
 LARGEST_SAMPLE = 1e30
@@ -18,6 +24,22 @@ _BLOCK_S, _BLOCK_SAMPLES = 4.0, 720_000
 
 def is_supported_rate(rate_hz: float, most_hz: float = MAX_RATE_HZ) -> bool:
     return MIN_RATE_HZ * 0.99 <= rate_hz <= most_hz * 1.01
+
+
+def is_readable_rate(rate_hz: float) -> bool:
+    """Whether any command takes a file at that rate. Phones run a little under what they state."""
+    return MIN_TRIAL_RATE_HZ * 0.9 <= rate_hz <= MAX_FILE_RATE_HZ * 1.01
+
+
+def rate_error(name: str, rate_hz: float) -> DataError:
+    mend = "Record again at a rate within the limit"
+    if is_readable_rate(rate_hz):
+        mend = "`footfall try` can still tell whether footsteps are heard in it"
+    return DataError(
+        f"{name} has a rate of {rate_hz:g} Hz, outside the limit of {MIN_RATE_HZ} Hz to "
+        f"{MAX_FILE_RATE_HZ / 1e6:g} MHz (from {MIN_TRIAL_RATE_HZ} Hz for a trial). {mend}. "
+        "If it was recorded at another rate, give that with --rate."
+    )
 
 
 def is_finite(samples: Samples) -> bool:
@@ -58,16 +80,12 @@ class Recording:
     """How long after its file's first row it begins, as rows with no samples were passed over."""
 
     def __post_init__(self) -> None:
-        if not is_supported_rate(self.rate_hz, MAX_FILE_RATE_HZ):
-            raise DataError(
-                f"{self.name} has a rate of {self.rate_hz:g} Hz, outside the limit of "
-                f"{MIN_RATE_HZ} Hz to {MAX_FILE_RATE_HZ / 1e6:g} MHz. Record again at a rate "
-                "within the limit. If it was recorded at another, give that with --rate."
-            )
+        if not is_readable_rate(self.rate_hz):
+            raise rate_error(self.name, self.rate_hz)
         self.require_channel_count(self.name, self.channels)
         if self.frames == 0:
             raise DataError(f"{self.name} is empty: it holds no samples. Record it again.")
-        if not is_supported_rate(self.rate_hz):
+        if self.rate_hz > MIN_RATE_HZ and not is_supported_rate(self.rate_hz):
             self._decimate(factor_for(self.rate_hz))
 
     def _decimate(self, factor: int) -> None:

@@ -4,9 +4,8 @@ import re
 from collections.abc import Mapping
 
 from footfall_drivers.errors import DataError
-from footfall_drivers.limits import MAX_FILE_RATE_HZ
 from footfall_drivers.recordings.rates import SAME, Rate
-from footfall_drivers.recordings.recording import is_supported_rate
+from footfall_drivers.recordings.recording import is_readable_rate
 from footfall_drivers.recordings.timebase import tidy
 from footfall_drivers.tables.cells import SECONDS_PER, split_heading
 
@@ -34,7 +33,7 @@ def stated_rate(source: str, numbers: Mapping[str, float], noun: str) -> Rate | 
         if (meaning := _meaning(name, value)) is not None:
             doubt, is_interval, rate_hz = meaning
             # A `dt` of half a second is the time between some other things.
-            if not is_interval or is_supported_rate(rate_hz, MAX_FILE_RATE_HZ):
+            if not is_interval or is_readable_rate(rate_hz):
                 found.append((doubt, is_interval, name, rate_hz))
     if not found:
         return None

@@ -40,7 +40,7 @@ def open_text(path: Path, options: ReadOptions) -> Recording:
             f"{path} is not a recording: it is neither audio nor rows of numbers. "
             "Check that it is the right file, or set --delimiter."
         )
-    headings = _headings(table)
+    headings = headings_of(table)
     numeric = _numeric_columns(table, headings, options.columns)
     empty_rows = table.start_where_filled(numeric)
     rows = Rows(table, len(headings), numeric)
@@ -151,7 +151,7 @@ def _fills_late(table: Table) -> bool:
     return len(table.sample[0]) < min(map(len, table.sample[-_LATER_ROWS:]))
 
 
-def _headings(table: Table) -> list[str]:
+def headings_of(table: Table) -> list[str]:
     widths = sorted(map(len, table.sample[-_LATER_ROWS:] if _fills_late(table) else table.sample))
     width, headings = widths[len(widths) // 2], list(table.headings)
     if len(headings) == width + 1 and headings[0].strip(": ") in _ANNOUNCE_HEADINGS:

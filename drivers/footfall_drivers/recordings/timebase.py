@@ -4,8 +4,8 @@ import numpy as np
 
 from footfall_drivers.block import Samples
 from footfall_drivers.errors import DataError
-from footfall_drivers.limits import MAX_FILE_RATE_HZ, MIN_RATE_HZ
-from footfall_drivers.recordings.recording import is_supported_rate
+from footfall_drivers.limits import MIN_RATE_HZ
+from footfall_drivers.recordings.recording import is_readable_rate
 from footfall_drivers.tables.cells import SECONDS_PER
 
 HEAD_ROWS = 20_000
@@ -41,12 +41,17 @@ def rate_from_times(name: str, times: Samples, unit: str, stop: int | None = Non
         raise DataError(f"{name} has times in {unit!r}. Give --time-unit or --rate.")
     if not looks_like_time(times) or first_gap(times, 0, stop) is not None:
         raise DataError(f"{name}: the times do not rise steadily. Give --rate to ignore them.")
-    epochs = (u for u, size in SECONDS_PER.items() if _EPOCHS_S[0] < times[0] * size < _EPOCHS_S[1])
-    interval, unit = interval_of(times), unit or next(epochs, "")
+    interval, unit = interval_of(times), unit or unit_of_epoch(times[0])
     rate_hz = 1 / (interval * SECONDS_PER[unit or "s"])
-    if not unit and not is_supported_rate(rate_hz, MAX_FILE_RATE_HZ):
+    if not unit and not is_readable_rate(rate_hz):
         raise DataError(f"{name}: the times rise by {interval:.6g}. {_advice(rate_hz)}")
     return tidy(rate_hz)
+
+
+def unit_of_epoch(stamp: float) -> str:
+    """Empty if it is a Unix time in no unit."""
+    fits = (u for u, size in SECONDS_PER.items() if _EPOCHS_S[0] < stamp * size < _EPOCHS_S[1])
+    return next(fits, "")
 
 
 def interval_of(times: Samples) -> float:

@@ -11,7 +11,12 @@ from footfall_drivers.errors import DataError
 from footfall_drivers.limits import MAX_FILE_RATE_HZ
 from footfall_drivers.options import ReadOptions
 from footfall_drivers.recordings.columns import pick
-from footfall_drivers.recordings.recording import Account, Recording, is_supported_rate
+from footfall_drivers.recordings.recording import (
+    Account,
+    Recording,
+    is_readable_rate,
+    is_supported_rate,
+)
 from footfall_drivers.recordings.starts import frames_to_skip
 
 SAME_RATE = 1e-6  # single precision
@@ -71,7 +76,8 @@ def _sensors(
         raise DataError(f"{source} holds no record of samples over time. Export the time signals.")
     # A station logs its battery and temperature too, slowly.
     fast = [index for index in fit if is_supported_rate(traces[index].rate_hz, MAX_FILE_RATE_HZ)]
-    chosen, reason = fast or fit, "too slow"
+    readable = [index for index in fit if is_readable_rate(traces[index].rate_hz)]
+    chosen, reason = fast or readable or fit, "too slow"
     if options.columns:
         chosen, reason = pick(source, [t.label for t in traces], options.columns), "not chosen"
     if unfit := [traces[index] for index in chosen if index not in fit]:

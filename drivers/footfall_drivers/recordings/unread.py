@@ -14,7 +14,6 @@ _FFMPEG = "Convert it with `ffmpeg -i FILE out.wav`; lossy packing blurs arrival
 _SCOPE = "Save the waveforms from the oscilloscope as CSV"
 # What it is, the mend, its suffixes, and a pattern for its first bytes.
 _FORMATS: tuple[tuple[str, str, str, bytes | None], ...] = (
-    ("an old or locked Excel workbook", _SHEET, ".xls", rb"\xd0\xcf\x11\xe0"),
     ("a binary Excel workbook", _SHEET, ".xlsb", None),
     ("an OpenDocument spreadsheet", _SHEET, ".ods", rb"PK.{28}mimetype.{0,60}\.spreadsheet"),
     ("a Numbers spreadsheet", _SHEET, ".numbers", None),
@@ -51,7 +50,12 @@ _FORMATS: tuple[tuple[str, str, str, bytes | None], ...] = (
     ("MP4 audio or video", _FFMPEG, ".m4a .mp4 .mov", rb"....ftyp"),
     ("Ogg, WebM or WMA audio", _FFMPEG, ".ogg .opus .webm .wma", rb"OggS|\x1aE\xdf\xa3"),
     ("a picture or PDF", "Save the samples too, as CSV", ".bmp", rb"\x89PNG|\xff\xd8\xff|%PDF"),
-    ("a zip archive", _UNPACK, ".zip", rb"PK\x03\x04|PK\x05\x06"),
+    (
+        "a zip archive",
+        f"{_UNPACK}. A phone's export is for `footfall try`",
+        ".zip",
+        rb"PK\x03\x04|PK\x05\x06",
+    ),
     ("a tar archive", _UNPACK, ".tar", rb".{257}ustar"),
     ("a 7-Zip or RAR archive", _UNPACK, ".7z .rar", rb"7z\xbc\xaf|Rar!"),
     ("packed with bzip2, xz or zstd", _UNPACK, "", rb"BZh[1-9]|\xfd7zXZ|\x28\xb5\x2f\xfd"),

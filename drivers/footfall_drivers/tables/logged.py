@@ -10,7 +10,8 @@ STAMP = re.compile(r"-?\d+e-9")
 """What a time becomes: seconds (a clock's since midnight), with no decimal mark to mistake."""
 _DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{2}(?:\d\d)?)"
 _TIME = (
-    r"(?<![\w:.])(?:{date}[T _]+)?(?:(\d\d?):)?(\d\d?):([0-6]\d)(?:{mark}(\d{{1,12}}))?"
+    r"(?<![\w:.])(?:{date}[T _]+)?(?:(\d\d?):)?(\d\d?):([0-6]\d)"
+    r"(?:(?:{mark}|:(?=\d{{3}}))(\d{{1,12}}))?"  # Physics Toolbox writes 17:23:55:464
     r"(?: ?([AP]M))?(?:Z| ?UTC|([+-])(\d\d):?(\d\d))?(?![\w:])"
 )
 _LONE_DATE = re.compile(rf"(?<![\w.-]){_DATE}(?![\w.])")
