@@ -32,11 +32,7 @@ def sim(tmp_path_factory):
 
 def test_every_help_has_an_example_whose_flags_exist():
     for command in app.registered_commands:
-        text = (
-            CliRunner()
-            .invoke(app, [command.callback.__name__, "--help"], env={"COLUMNS": "200"})
-            .output
-        )
+        text = CliRunner().invoke(app, [command.name, "--help"], env={"COLUMNS": "200"}).output
         options, _, example = text.partition("Example: footfall")
         assert example
         assert all(flag in options for flag in re.findall(r"--[a-z-]+", example))

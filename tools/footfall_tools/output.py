@@ -11,7 +11,7 @@ from footfall.messages import VERSION, Event, Message, Status, Step, Track, Walk
 from footfall_tools.report.wording import DEAD_SENSORS, reason_in_words
 
 _PROGRESS_AFTER_S, _PROGRESS_EVERY_S, _LOGGED_EVERY_S = 1.0, 0.2, 5.0
-_CLEAR_LINE = "\r\x1b[K"
+CLEAR_LINE = "\r\x1b[K"
 _to_json = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
 
@@ -54,7 +54,7 @@ class Printer:
 
     def _clear_progress(self) -> None:
         if self._clear:
-            print(end=_CLEAR_LINE, file=sys.stderr, flush=True)
+            print(end=CLEAR_LINE, file=sys.stderr, flush=True)
 
     def _describe(self, message: Message) -> str | None:
         match message:
@@ -110,13 +110,11 @@ class Progress:
         text = f"read {done_s:.0f} s"
         if self._total_s:
             text += f" of {self._total_s:.0f} s ({done_s / self._total_s:.0%})"
-        print(
-            end=_CLEAR_LINE + text if self._terminal else f"{text}\n", file=sys.stderr, flush=True
-        )
+        print(end=CLEAR_LINE + text if self._terminal else f"{text}\n", file=sys.stderr, flush=True)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._terminal:
-            print(end=_CLEAR_LINE, file=sys.stderr, flush=True)
+            print(end=CLEAR_LINE, file=sys.stderr, flush=True)

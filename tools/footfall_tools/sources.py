@@ -11,6 +11,7 @@ from footfall.service.capture import Capture
 from footfall.service.inputs import make_driver
 from footfall.site.settings import Site
 from footfall_drivers.block import Block
+from footfall_drivers.driver import Driver
 from footfall_drivers.errors import InputLostError
 from footfall_drivers.recordings import ReadOptions, Recording, open_recording
 from footfall_drivers.tables.sheets import read_arrivals
@@ -18,7 +19,11 @@ from footfall_tools.output import Progress, warn
 
 
 def open_for(site: Site | None, paths: list[Path], options: ReadOptions) -> Recording:
-    recording = open_recording(paths, options)
+    return announced(open_recording(paths, options), site)
+
+
+def announced(recording: Recording, site: Site | None = None) -> Recording:
+    """Says what was read, and gives the reader's warnings."""
     print(recording.describe(), file=sys.stderr)
     if site is not None:
         recording.require_channels(site.channels_needed)
@@ -39,7 +44,11 @@ def recorded_blocks(recording: Recording) -> Iterator[Block]:
 
 def live_blocks(site: Site, *, persist: bool = False) -> Generator[Block, None, None]:
     """With `persist`, an input that is lost after it has begun is waited for."""
-    capture, begun, told = Capture(make_driver(site)), False, None
+    return captured(make_driver(site), persist=persist)
+
+
+def captured(driver: Driver, *, persist: bool = False) -> Generator[Block, None, None]:
+    capture, begun, told = Capture(driver), False, None
     off_pace = None
     capture.start()
     try:

@@ -27,6 +27,10 @@ OptionalFiles = Annotated[
     typer.Argument(metavar="FILE", help="Without one, the live input is used."),
 ]
 _LONGEST_EXAMINED_S = 120
+_ONLY_NOISE = (
+    "No fault shows, but neither does any footstep: this may be only hiss. Walk about while it "
+    "listens. footfall try tells how well steps are heard."
+)
 
 
 def devices(
@@ -114,7 +118,10 @@ def doctor(
 
     site = site_from(config) if config else None
     if site is None and (tap or not files):
-        raise UsageError("Listening and the tap test need a site file. Name it with --config.")
+        raise UsageError(
+            "Listening and the tap test need a site file. Name it with --config, "
+            "or run footfall try, which takes one sensor and no site."
+        )
     if files:
         recording, seconds = open_for(site, files, reading), _LONGEST_EXAMINED_S
         blocks, channels = recording.blocks(), list(range(recording.channels))
@@ -142,7 +149,7 @@ def doctor(
     print_table(("channel", "peak dB", "noise dB", "hum in the noise", "clipping"), rows)
     advice = [f"Channel {item.channel}: {text}." for item in findings for text in item.advice]
     advice += watch.advice()
-    print("\n".join(advice) or "All channels look sound.")
+    print("\n".join(advice) or ("All channels look sound." if watch.has_impact else _ONLY_NOISE))
     raise typer.Exit(1 if advice else 0)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from footfall_tools.plots.canvas import ACCENT, INK, TRUE, new_figure
+from footfall.plots.canvas import ACCENT, INK, TRUE, new_figure
 from footfall_tools.trial.answer import Answer
 from footfall_tools.trial.hearing import GOOD_DB
 

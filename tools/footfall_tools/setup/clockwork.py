@@ -56,6 +56,10 @@ class ClockworkWatch:
         self._last = block
         return block
 
+    @property
+    def has_impact(self) -> bool:
+        return any(isinstance(verdict, Impact) for verdict in self._verdicts)
+
     def advice(self) -> list[str]:
         found = self._last and find_clockwork(self._verdicts, self._last.end_s)
         return [found.advice(self._last.rate_hz)] if self._last and found else []

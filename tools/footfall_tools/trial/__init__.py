@@ -1,0 +1,1 @@
+"""Whether one sensor hears footsteps well enough to go on: `footfall try`."""
