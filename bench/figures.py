@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
+import footfall
 from footfall.api.runs import impacts_in, replayed
 from footfall.detect.features import NAMES
 from footfall.locate.locator import locate
@@ -59,6 +60,16 @@ def main() -> None:
     figure.savefig(ROOT / "docs/images/method.png")
 
 
+def draw_score() -> None:
+    """Half a minute of walking on a ringing floor, with four sensors."""
+    site = load_site(ROOT / "config/paper.toml")
+    site = site.model_copy(update={"sensors": [site.sensors[index] for index in (0, 2, 6, 8)]})
+    walk = wander(site.room.polygon, 30, 1, seed=2)
+    blocks = simulate(site, walk, 30, Conditions(RingingFloor(decay_per_s=12), 2000, 22))
+    found = footfall.replay(site, np.concatenate([block.samples for block in blocks]), 2000)
+    footfall.evaluate(found, [(s.t, s.x, s.y) for s in walk]).plot(ROOT / "docs/images/score.png")
+
+
 def draw_map() -> None:
     """Errors of a hundred steps at three ages of the map, with four sensors."""
     site = load_site(ROOT / "config/paper.toml")
@@ -80,3 +91,4 @@ def draw_map() -> None:
 if __name__ == "__main__":
     main()
     draw_map()
+    draw_score()

@@ -7,7 +7,6 @@ python examples/learn_a_floor.py simulation
 import sys
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 import footfall
@@ -27,8 +26,6 @@ print(floor.describe())
 
 for name, calibration in (("Without", None), ("With", floor)):
     found = footfall.replay(site, samples[half:], rate_hz, calibration=calibration)
-    steps = pd.DataFrame(found.table("step"))
-    steps["t"] += half_s  # times count from the first sample that was given
-    both = pd.merge_asof(steps, truth, on="t", direction="nearest", suffixes=("", "_true"))
-    error_m = np.hypot(both.x - both.x_true, both.y - both.y_true).mean()
-    print(f"{name} the calibration: {len(steps)} steps, mean error {error_m:.2f} m")
+    # Times count from the first sample that was given, so the truth's are shifted to match.
+    score = footfall.evaluate(found, truth[truth.t >= half_s], offset_s=-half_s)
+    print(f"{name} the calibration: {score.matched} steps, mean error {score.mean_error_m:.2f} m")

@@ -38,7 +38,7 @@ class Provenance:
         if self.state == "assumed":
             text += ", assumed from the site file"
         if self.training_steps:
-            return f"{text}. It was learnt from these steps."
+            return f"{text}. It was learnt from {self.training_steps} of these steps."
         if self.name and self.training_steps == 0:
             return f"{text}. It was learnt from other steps."
         return f"{text}."

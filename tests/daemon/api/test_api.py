@@ -269,3 +269,7 @@ def test_the_manual_runs(folder):
     for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S):
         exec(block, names)
     assert len(names["located"].steps) == len(names["better"].steps) > 15
+    ours, theirs = names["scores"]
+    assert ours.matched == theirs.matched > 15
+    assert ours.mean_error_m < theirs.mean_error_m < 1.5
+    assert Path("energy.png").stat().st_size > 10_000
