@@ -36,6 +36,9 @@ accuracy: $(VENV)/.has-home
 	$(MEASURE) bench/walking.py
 	$(MEASURE) bench/weeks.py
 	$(MEASURE) bench/trends.py
+	$(MEASURE) bench/trial.py
+	$(MEASURE) bench/hardware.py
+	$(MEASURE) bench/storeys.py
 
 figures: $(VENV)/.has-dev
 	$(MEASURE) bench/figures.py

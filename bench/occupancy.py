@@ -1,4 +1,4 @@
-"""Prints the table of whole days in docs/people.md.
+"""Prints the table of whole days in docs/accuracy.md.
 
 Sounds fill a tenth of a day. So the day is rendered with its silences cut short, and its impacts
 are put back at their own times for the stages that follow the detector.
@@ -25,6 +25,7 @@ from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.ringing import FLOORS
 from footfall_tools.sim.walks import GAITS
 from kept import Kept, keep, play
+from rigs.scenes import compare
 
 RATE_HZ, SNR_DB, LONGEST_SILENCE_S = 2000, 38, 4.0
 HOUSEHOLDS = {
@@ -56,19 +57,23 @@ def measure(floor: str, household: str) -> list[str]:
         site = load_site(path)
     life = household_day(site.room.polygon, gaits, seed=list(FLOORS).index(floor))
     conditions = Conditions(FLOORS[floor], RATE_HZ, SNR_DB, has_screeds=floor == "screed")
-    told = [each for each in play(heard(site, life, conditions)) if isinstance(each, Zone)]
+    messages = list(play(heard(site, life, conditions)))
+    told, steps = [m for m in messages if isinstance(m, Zone)], compare(life.steps_inside, messages)
     rooms = [judge(life, z.polygon, z.name, told) for z in site.zones if z.name in ROOMS]
     (occupied, count, _), dark_s = np.min(rooms, 0), max(dark_s for *_, dark_s in rooms)
     unsensed = {"bathroom": BATHROOM, "home": life.outline | BATHROOM}
     others = (judge(life, outline, name, told)[0] for name, outline in unsensed.items())
     shares = [f"{share:.1%}" for share in (occupied, count, *others)]
-    return [floor, household, *shares, f"{dark_s / 60:.0f} min"]
+    found = f"{len(steps.pairs) / len(life.steps_inside):.0%} of {len(life.steps_inside)}"
+    placed = [f"{np.mean(steps.errors_m):.2f}", f"{steps.coverage:.0%}"]
+    return [floor, household, found, *placed, *shares, f"{dark_s / 60:.0f} min"]
 
 
 def main() -> None:
     with ProcessPoolExecutor() as pool:
         rows = list(pool.map(measure, *zip(*product(FLOORS, HOUSEHOLDS), strict=True)))
-    print_table(["floor", "household", "occupied", "count", "bathroom", "home", "dark"], rows)
+    headings = ["floor", "household", "found", "error", "in radius"]
+    print_table([*headings, "occupied", "count", "bathroom", "home", "dark"], rows)
 
 
 if __name__ == "__main__":

@@ -52,8 +52,9 @@ class Home:
     def __init__(self, site: Site) -> None:
         self.outline, self._sensors_m = site.room.polygon, site.sensors_m
         areas = sorted(site.zones_of("area"), key=lambda zone: -zone.polygon.area)
+        ignored = [zone.polygon for zone in site.zones_of("ignore")]
         doors = [
-            replace(_read_door(zone, self.outline, areas), leads_to=zone.leads_to)
+            replace(_read_door(zone, self.outline, areas, ignored), leads_to=zone.leads_to)
             for zone in site.zones_of("door")
         ]
         self.exits = [door for door in doors if door.sides is None]
@@ -111,7 +112,12 @@ class Home:
         return reached
 
 
-def _read_door(zone: ZoneSetting, outline: shapely.Polygon, areas: list[ZoneSetting]) -> Door:
+def _read_door(
+    zone: ZoneSetting,
+    outline: shapely.Polygon,
+    areas: list[ZoneSetting],
+    ignored: list[shapely.Polygon],
+) -> Door:
     """One that neither joins rooms nor lies on the outline is a way out too, as stairs are."""
     facings = [Door(zone.name, zone.polygon, across) for across in _ways_through(zone.polygon)]
     joining = [
@@ -131,7 +137,9 @@ def _read_door(zone: ZoneSetting, outline: shapely.Polygon, areas: list[ZoneSett
         if door.sides and any(door.sides):
             return door
     away_m = facings[0].middle_m - outline.centroid.coords[0]
-    return max(facings, key=lambda door: float(door.across @ away_m))
+    # A staircase is drawn as an ignored zone, and may lie towards the middle of the house.
+    to_stairs = [door for door in facings if shapely.intersects_xy(ignored, *door.side_m(1)).any()]
+    return max(to_stairs or facings, key=lambda door: float(door.across @ away_m))
 
 
 def _ways_through(door: shapely.Polygon) -> list[Floats]:
