@@ -12,7 +12,7 @@ from footfall_tools.output import print_table
 from footfall_tools.sim.recording import Conditions
 from footfall_tools.sim.ringing import FLOORS
 from footfall_tools.sim.walks import GAITS, wander
-from footfall_tools.trial.hearing import Grade, best_hearing, grade_of
+from footfall_tools.trial.analysis import Grade, best_analysis, grade_of
 from rigs.scenes import compare, process, render, write_site
 
 SECONDS, RATE_HZ = 40, 2000
@@ -26,7 +26,7 @@ def measure(floor: str, feet: str, snr_db: int) -> tuple[Grade, float]:
     walk = [step for step in walk if step.t > 5]  # a trial begins with quiet
     samples = render(site, walk, SECONDS, Conditions(FLOORS[floor], RATE_HZ, snr_db, seed=snr_db))
     found = len(compare(walk, process(site, samples, RATE_HZ)).pairs) / len(walk)
-    return grade_of(best_hearing(samples, RATE_HZ, channel=0).steps), found
+    return grade_of(best_analysis(samples, RATE_HZ, channel=0).steps), found
 
 
 def main() -> None:

@@ -13,3 +13,5 @@ Point = tuple[float, float]
 
 TINY = 1e-150
 """Keeps a division or a logarithm finite in digital silence. Its square is still a float."""
+TINY_SINGLE = 1e-30
+"""The same in single precision, for a power."""

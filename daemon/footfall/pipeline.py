@@ -11,18 +11,17 @@ import numpy as np
 from footfall.detect.detector import Detector, Second
 from footfall.detect.impact import Impact
 from footfall.gait.gait import Gait
-from footfall.learn.backlog import progress
 from footfall.learn.learner import forgotten, learn, learn_early
-from footfall.learn.plates import CHANGED
 from footfall.learn.refit import refit_if_due
-from footfall.learn.wiring_watch import MISFIT, WiringWatch
+from footfall.learn.wiring_watch import WiringWatch
 from footfall.locate.floor import FloorModel
 from footfall.locate.locator import Fix, locate
-from footfall.locate.uncertainty import told_radius_m
+from footfall.locate.uncertainty import published_radius_m
 from footfall.messages import Event, Message, Status, Step, Walk
 from footfall.presence.presence import Changes, Presence
 from footfall.site.home import Home
 from footfall.site.settings import Site
+from footfall.status import status_at
 from footfall.stored.calibration import floor_of
 from footfall.track.bouts import FOR_LEARNING, Bouts
 from footfall.track.makers.classifier import Classifier
@@ -41,27 +40,29 @@ class Pipeline:
         """Without `fits_maps`, the caller fits the map aside, and hands back the next `floor`."""
         self.site, self.floor, self._fits_maps = site, floor or floor_of(site), fits_maps
         self.classifier, self.presence = Classifier(site), Presence(site)
-        self._tracker, self._lessons, self.gait = Tracker(site), Bouts(*FOR_LEARNING), Gait()
-        self._screen, self._watch = screen_for(site), WiringWatch()
+        self._tracker, self._training_bouts, self.gait = Tracker(site), Bouts(*FOR_LEARNING), Gait()
+        self._screen, self._wiring_watch = screen_for(site), WiringWatch()
         self._rate_hz: float | None = None
         self._samples = self._gaps = 0
-        self._input_t = self._listened_t = 0.0  # up to which samples came, and presence was told
+        self._input_t = self._listened_t = (
+            0.0  # up to which samples came, and presence has been given
+        )
 
     def configure(self, site: Site, floor: FloorModel) -> None:
         """Adopt new settings, keeping the people, and what was learnt where it still holds."""
         if _detector_settings(site) != _detector_settings(self.site):
             self._screen = screen_for(site)
-        if floor.layout.subject != self.floor.layout.subject:
-            self.floor, self._watch = floor, WiringWatch()
+        if floor.layout.identity != self.floor.layout.identity:
+            self.floor, self._wiring_watch = floor, WiringWatch()
         if site.sensors != self.site.sensors:  # fingerprints and levels no longer compare
-            self.classifier, self.presence.around.habits.tread_db = Classifier(site), None
+            self.classifier, self.presence.scene.priors.tread_db = Classifier(site), None
         self.site = site
         for stage in (self.classifier, self._tracker, self.presence):
             stage.configure(site)
 
     def forget(self) -> None:
         """All that was learnt of the map since the calibration, and any complaint about it."""
-        self.floor, self._watch = forgotten(self.floor), WiringWatch()
+        self.floor, self._wiring_watch = forgotten(self.floor), WiringWatch()
 
     @property
     def is_deciding(self) -> bool:
@@ -102,11 +103,11 @@ class Pipeline:
             return [as_event(impact, "too_few_sensors")]
         if (fix := locate(impact, self.floor)) is None:
             return [as_event(impact, "too_few_picks")]
-        sound = self.classifier.classify(impact, fix, self.presence.around.habits.tread_db)
+        sound = self.classifier.classify(impact, fix, self.presence.scene.priors.tread_db)
         changes = self._start_afresh(fix.t) if self._tracker.has_run_back(fix.t) else []
-        self.presence.around.hear(sound)
+        self.presence.scene.add_sound(sound)
         if sound.tests_wiring:
-            self.floor = self._watch.check(self.floor, fix)
+            self.floor = self._wiring_watch.check(self.floor, fix)
         if sound.reason:
             return [as_event(impact, sound.reason), *changes]
         if sound.maker is Maker.HEEL:
@@ -132,7 +133,7 @@ class Pipeline:
 
     def clear(self, t: float, zone: str | None, track: int | None = None) -> tuple[int, Changes]:
         """As `Presence.clear`. A walk under way is cut, or it would bring its walker back."""
-        self.presence.around.check_area(zone)
+        self.presence.scene.check_area(zone)
         changes = self._follow(t, self._tracker.finish())
         count, cleared = self.presence.clear(t, zone, track)
         return count, changes + cleared
@@ -141,7 +142,7 @@ class Pipeline:
         under_way = self._tracker.under_way
         changes = self.presence.follow(t, ended, under_way)
         if ended or under_way:
-            self._lessons.follow(ended, under_way, self.presence.walkers)
+            self._training_bouts.follow(ended, under_way, self.presence.walkers)
             self.gait.follow(ended, under_way, self.presence)
         return changes
 
@@ -152,33 +153,28 @@ class Pipeline:
 
     def _deaf_rooms(self) -> list[str | None] | None:
         """Those whose sensors have mostly failed. None if no step can be located at all."""
-        health = self._screen.detector.health
-        usable, rooms = health.usable, self.presence.around.zones.rooms
-        if usable.all():
+        health, names = self._screen.detector.health, self.presence.scene.zones.rooms
+        if (usable := health.usable).all():
             return []
-        if usable.sum() < MIN_SENSORS:
-            return None
-        own, good = (
-            np.bincount(each, minlength=len(rooms)) for each in (health.rooms, health.rooms[usable])
-        )
-        is_deaf = (own > 0) & (good < MIN_SENSORS) & (2 * good <= own)
-        return [rooms[index] for index in np.flatnonzero(is_deaf)]
+        return None if usable.sum() < MIN_SENSORS else [names[each] for each in health.deaf_rooms]
 
     def _finished_walks(self) -> list[Walk]:
         """Learn from them, and then measure them."""
         thumps_t = self.classifier.machines.first_thumps_t
-        for bout in self._lessons.take(thumps_t):
+        for bout in self._training_bouts.take(thumps_t):
             self.floor = learn(self.floor, [heel.fix for heel in bout.heels])
         if self._fits_maps:
             self.floor = refit_if_due(self.floor)
-        return self.gait.take(thumps_t, self.floor, self.presence.around.zones)
+        return self.gait.take(thumps_t, self.floor, self.presence.scene.zones)
 
     def _step(self, impact: Impact, fix: Fix, track_id: int) -> Step:
         return Step(
             t=fix.t,
             x=fix.position_m[0],
             y=fix.position_m[1],
-            radius=told_radius_m(fix.radius_m, self.floor, is_on_plate=fix.on_plate is not None),
+            radius=published_radius_m(
+                fix.radius_m, self.floor, is_on_plate=fix.on_plate is not None
+            ),
             method=self.floor.layout.method,
             region=fix.region,
             hamming=fix.hamming,
@@ -187,44 +183,8 @@ class Pipeline:
         )
 
     def _status(self, t: float) -> Status:
-        health, zones = self._screen.detector.health, self.presence.around.zones
-        sensors = [
-            {"channel": channel, "health": state}
-            for channel, state in zip(self.site.channels, health.states, strict=True)
-        ]
-        detail = ", ".join(
-            f"channel {s['channel']} is {s['health']}" for s in sensors if s["health"] != "ok"
-        )
-        for room in filter(None, self.presence.around.deaf):
-            detail += f"; so who is in {room!r} is unknown"
-        if self.floor.panels.have_changed and not self.floor.misfit:
-            detail = CHANGED + f"; {detail}" * bool(detail)
-        if cause := self.floor.misfit:
-            detail = f"{MISFIT}: {cause}" + f"; {detail}" * bool(detail)
-        state = "degraded" if detail else "running"
-        if health.usable.sum() < MIN_SENSORS:
-            state, detail = "too_few_sensors", f"fewer than three good sensors: {detail}"
-        return Status(
-            t=t,
-            state=state,
-            detail=detail,
-            observing=state != "too_few_sensors" and not cause,
-            rate=self._rate_hz,
-            sensors=sensors,
-            zones=zones.names,
-            samples=self._samples,
-            gaps=self._gaps,
-            map=progress(self.floor) if self.floor.layout.method == "fused" else None,
-            people=[
-                {
-                    "id": person.id,
-                    "zones": [zones.whole, *sorted(person.zones - {zones.whole, zones.home})],
-                    "walked": round(person.walked_t, 3),
-                    "hold": round(person.hold_s, 3),
-                }
-                for person in self.presence.people
-            ],
-        )
+        status = status_at(t, self._screen.detector.health, self.floor, self.presence)
+        return replace(status, rate=self._rate_hz, samples=self._samples, gaps=self._gaps)
 
 
 def as_event(impact: Impact, reason: str) -> Event:

@@ -44,7 +44,7 @@ class Flat:
                 x, y = self._rng.normal((each.x, each.y), _ERROR_M).tolist()
                 tread = Tread(HEEL.weight_db + 20 * np.log10(each.force), HEEL.tone_db)
                 sound = Sound(fix_at(each.t, x, y, _RADIUS_M), tread, Maker.HEEL, True)
-                self.presence.around.hear(sound)
+                self.presence.scene.add_sound(sound)
                 ended = self.tracker.advance(each.t)
                 self.tracker.add(sound)
                 self._follow(each.t, ended)
@@ -61,7 +61,7 @@ class Flat:
         """By the second while a walk may be ending, and then in longer strides."""
         start_t, end_t = self.t, self.t + seconds
         while (t := int(self.t) + (1 if self.t - start_t < _BUSY_S else _BUSY_S)) <= end_t:
-            self.presence.listen(t - self.t, self.presence.around.deaf)
+            self.presence.listen(t - self.t, self.presence.scene.deaf)
             self.t, ended = t, self.tracker.advance(t)
             self._follow(t, ended)
         self.t = end_t
@@ -69,4 +69,4 @@ class Flat:
     def _follow(self, t: float, ended: list[Tracklet]) -> None:
         self.messages += self.presence.follow(t, ended, self.tracker.under_way)
         self.gait.follow(ended, self.tracker.under_way, self.presence)
-        self.walks += self.gait.take((), self._floor, self.presence.around.zones)
+        self.walks += self.gait.take((), self._floor, self.presence.scene.zones)

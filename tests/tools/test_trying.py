@@ -14,9 +14,9 @@ from footfall_tools.cli.app import app
 from footfall_tools.sim.recording import Conditions
 from footfall_tools.sim.ringing import FLOORS
 from footfall_tools.sim.walks import GAITS, route
+from footfall_tools.trial.analysis import best_analysis
 from footfall_tools.trial.answer import Answer
 from footfall_tools.trial.guide import parts_lasting
-from footfall_tools.trial.hearing import best_hearing
 from rigs import phones
 from rigs.processes import cli
 from rigs.pulse import Pulse
@@ -39,7 +39,7 @@ def wave(site):
 
 
 def answer(samples, rate_hz=RATE_HZ, **options):
-    return Answer(best_hearing(samples[:, None], rate_hz), "", **options).to_map()
+    return Answer(best_analysis(samples[:, None], rate_hz), "", **options).to_map()
 
 
 def tried(*arguments):
@@ -69,8 +69,8 @@ def test_the_level_falls_as_the_noise_rises(wave):
 @pytest.mark.parametrize("mains_hz", [50, 60])
 def test_hum_is_named_and_hides_no_walk(wave, mains_hz):
     hum = 0.2 * np.sin(2 * np.pi * (mains_hz + 0.03) * TIMES_S)
-    told = Answer(best_hearing((wave + hum)[:, None], RATE_HZ), "")
-    assert len(told.hearing.steps) == len(WALK)
+    told = Answer(best_analysis((wave + hum)[:, None], RATE_HZ), "")
+    assert len(told.analysis.steps) == len(WALK)
     assert f"hum at {mains_hz} Hz" in " ".join(told.paragraphs())
 
 

@@ -56,6 +56,13 @@ def test_every_reason_has_words_of_its_own():
     assert len(set(REASONS.values())) == len(REASONS)
 
 
+def test_times_are_in_the_time_zone_that_the_history_records(tmp_path):
+    copy = shutil.copy(FIXTURES / "history-v3.sqlite", tmp_path)
+    assert run("why", "21:20", copy) == why("21:20", copy)
+    assert run("why", "21:20", copy)[0].endswith("21:20:00 CET")
+    assert run("why", "21:20", copy, "--timezone", "Asia/Tokyo")[0].endswith("JST")
+
+
 def test_an_evening_is_told_with_what_came_before_and_what_was_missed(copy):
     assert [line.partition(" (")[0] for line in why("21:20", copy, "--minutes", 10)] == [
         "Around Fri 2027-01-15 21:20:00 CET",

@@ -50,7 +50,7 @@ class Detector:
         if self._segment is None or not self._segment.continues_with(block):
             yield from self.flush()
             self._segment = Segment(block, self.health, self._with_features, self._agreeing)
-        self._segment.hear(block.samples)
+        self._segment.append(block.samples)
         for second in range(floor(block.start_s), ceil(block.end_s) + 1):
             if block.first_index < (index := ceil(second * block.rate_hz)) <= block.end_index:
                 yield from self._segment.decide_until(index)

@@ -22,6 +22,12 @@ def low_pass_taps(count: int, cutoff_share: float) -> Floats:
     return taps / float(taps.sum())
 
 
+def faded_window(times_s: Floats, length_s: float, in_s: float, out_s: float) -> Floats:
+    """A raised cosine at either end, and 1 between."""
+    fades = np.minimum(times_s / in_s, (length_s - times_s) / out_s)
+    return np.asarray(np.sin(np.pi / 2 * np.minimum(fades, 1)) ** 2)
+
+
 def butterworth(band_hz: tuple[float, float], rate_hz: float) -> tuple[Floats, Floats]:
     """The numerator and denominator of a band-pass with two poles to each side."""
     low, high = np.tan(np.pi * np.array(band_hz) / rate_hz)

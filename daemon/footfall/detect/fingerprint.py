@@ -11,6 +11,7 @@ import numpy as np
 
 from footfall.arrays import TINY, Complexes, Flags, Floats
 from footfall.detect.conditioning import Conditioner, cut_to_rate
+from footfall.detect.filters import faded_window
 
 FREQUENCIES_HZ = np.arange(35.0, 290.0, 24.0)  # shorter waves change within a foot's length
 _LEAD_S, _LENGTH_S = 0.004, 0.046  # from before the first arrival; more would delay the step
@@ -35,11 +36,11 @@ def take_fingerprint(
     after = (slopes[:, length:] @ transform[: slopes.shape[1] - length]).view(complex)
     before = (slopes[:, :length] @ transform).view(complex)
     # Each sensor is scaled by its own energy, so that gains do not matter, even if they drift.
-    hearing = working & earshot
-    gains = hearing / (np.linalg.norm(after, axis=1) + TINY)
+    reached = working & earshot
+    gains = reached / (np.linalg.norm(after, axis=1) + TINY)
     powers = np.square(gains) @ np.square(np.abs([before, after])) + TINY
     spectra = after.T * gains
-    spectra *= (np.exp(-1j * np.angle(spectra[:, hearing.argmax()])) / np.sqrt(powers[1]))[:, None]
+    spectra *= (np.exp(-1j * np.angle(spectra[:, reached.argmax()])) / np.sqrt(powers[1]))[:, None]
     clarity = np.maximum(1 - powers[0] / powers[1], 0)
     return Fingerprint(spectra.astype(np.complex64), clarity.astype(np.float32), working)
 
@@ -48,8 +49,7 @@ def take_fingerprint(
 def _transform(length: int, rate_hz: float) -> Floats:
     """Cosines and sines in turn, so that a real product can be viewed as complex."""
     times_s = np.arange(length) / rate_hz
-    fades = np.minimum(times_s / _FADE_IN_S, (_LENGTH_S - times_s) / _FADE_OUT_S)
-    window = np.sin(np.pi / 2 * np.minimum(fades, 1)) ** 2
+    window = faded_window(times_s, _LENGTH_S, _FADE_IN_S, _FADE_OUT_S)
     waves = np.exp(-2j * np.pi * np.outer(times_s, FREQUENCIES_HZ)) * window[:, None]
     waves *= cut_to_rate((0, np.inf), rate_hz)[1] > FREQUENCIES_HZ
     return np.asarray(waves.view(float))

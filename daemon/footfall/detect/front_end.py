@@ -6,7 +6,7 @@ from footfall.arrays import Floats
 from footfall.detect.conditioning import Conditioner
 from footfall.detect.energy import BandEnergy
 from footfall.detect.trigger import Peak, Trigger
-from footfall.detect.whitening import Whitener
+from footfall.detect.whitening import NoiseWhitener
 from footfall_drivers.block import Block
 
 LEAD_S = 0.024  # of quiet, which must come before the first impact
@@ -22,7 +22,7 @@ class FrontEnd:
         self.first_frame = self.energy.frames(_MADE_UP_S)
         """The first that is not made up."""
         self.ready_frame = self.first_frame + self.energy.frames(LEAD_S)
-        self.whitener = Whitener(source, self.energy, self.first_frame)
+        self.whitener = NoiseWhitener(source, self.energy, self.first_frame)
         self.trigger = Trigger(self.energy, self.whitener, self.ready_frame, agreeing)
         self._made_up = self.first_frame * self.energy.hop * source.factor
         self._origin_s = first.start_s - source.delay_s - self._made_up / first.rate_hz

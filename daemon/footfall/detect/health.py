@@ -84,7 +84,13 @@ class Health:
     def usable(self) -> Flags:
         return np.array([state in USABLE for state in self.states])
 
-    def hear(self, t: float, snr: Floats, clipped: Flags, earshot: Flags) -> Flags:
+    @property
+    def deaf_rooms(self) -> list[int]:
+        """Those that have lost half of their sensors or more, and have too few left."""
+        own, good = np.bincount(self.rooms), np.bincount(self.rooms, self.usable)
+        return np.flatnonzero((own > 0) & (good < MIN_SENSORS) & (2 * good <= own)).tolist()
+
+    def note_impact(self, t: float, snr: Floats, clipped: Flags, earshot: Flags) -> Flags:
         """Take note of an impact. Returns the channels whose measures of it may be used."""
         hears, near = earshot & (snr >= _HEARS_SNR), snr[earshot]
         loud = earshot & (np.count_nonzero(near >= _LOUD_SNR) > len(near) / 2)

@@ -51,7 +51,7 @@ class Segment:
         follows = (block.rate_hz, block.first_index) == (self._rate_hz, self._next_index)
         return follows and not block.gap_before
 
-    def hear(self, samples: Floats) -> None:
+    def append(self, samples: Floats) -> None:
         self._next_index += len(samples)
         self._peaks.extend(self._front.push(samples))
 
@@ -116,7 +116,7 @@ class Segment:
                 return Reason.TOO_FEW
         elif self._is_electrical(picks, heard, clipped, rings_on):
             return Reason.ELECTRICAL
-        usable = self._health.hear(onset.t, picks.snr, clipped, earshot)
+        usable = self._health.note_impact(onset.t, picks.snr, clipped, earshot)
         if masker:
             usable &= onset.burst.clear_of(masker.burst)
         if not usable.any() or (heard.any() and not (heard & usable).any()):

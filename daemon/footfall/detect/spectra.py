@@ -11,6 +11,7 @@ import numpy as np
 
 from footfall.arrays import TINY, Complexes, Flags, Floats, Indices
 from footfall.detect.conditioning import Conditioner
+from footfall.detect.filters import faded_window
 
 _DAMPING_PER_S = 35.0  # more loses a faint step in the noise, and less lets in more echoes
 LAPLACE_PER_S = _DAMPING_PER_S + 2j * np.pi * np.arange(30.0, 180.0, 20.0)  # a bare heel's band
@@ -36,21 +37,18 @@ class Spectra(NamedTuple):
 
     def contrast_db(self, rooms: Indices, room: int) -> float:
         """Of one room's level over the quietest room's."""
-        powers = np.square(np.abs(self.values[:_WEIGHTY])).sum(0)
-        counts = np.bincount(rooms, self.working)
-        means = np.bincount(rooms, powers) / np.maximum(counts, 1) + TINY
-        return float(10 * np.log10(means[room] / means[counts > 0].min(initial=means[room])))
+        means = self._by_room(rooms, self._powers) + TINY
+        quietest = means[np.bincount(rooms, self.working) > 0].min(initial=means[room])
+        return float(10 * np.log10(means[room] / quietest))
 
     def shares(self, rooms: Indices, room: int) -> Floats:
         """For each sensor, its room's power over that room's. The noise is taken off.
 
         So one may be negative, and the mean of many faint impacts is right.
         """
-        powers = np.square(np.abs(self.values[:_WEIGHTY])).sum(0)
         noise = self.noise[:_WEIGHTY].diagonal(0, 1, 2).real.sum(0)
-        counts = np.maximum(np.bincount(rooms, self.working), 1)
-        own = np.bincount(rooms, powers)[room] / counts[room] + TINY
-        shares: Floats = np.clip(np.bincount(rooms, powers - noise) / counts / own, -1, 1)
+        own = self._by_room(rooms, self._powers)[room] + TINY
+        shares: Floats = np.clip(self._by_room(rooms, self._powers - noise) / own, -1, 1)
         return shares[rooms]
 
     def at_sensors(self, sensors: tuple[int, ...] | None) -> "Spectra":
@@ -66,6 +64,14 @@ class Spectra(NamedTuple):
     def times(self, gains: Complexes) -> "Spectra":
         noise = self.noise * gains[:, :, None] * gains[:, None].conj()
         return self._replace(values=self.values * gains, noise=noise)
+
+    @property
+    def _powers(self) -> Floats:
+        return np.asarray(np.square(np.abs(self.values[:_WEIGHTY])).sum(0))
+
+    def _by_room(self, rooms: Indices, powers: Floats) -> Floats:
+        """The mean over each room's working sensors."""
+        return np.bincount(rooms, powers) / np.maximum(np.bincount(rooms, self.working), 1)
 
 
 def take_spectra(source: Conditioner, last: int, working: Flags) -> Spectra:
@@ -86,6 +92,5 @@ def take_spectra(source: Conditioner, last: int, working: Flags) -> Spectra:
 def _transform(length: int, rate_hz: float) -> Floats:
     """Cosines and sines in turn, so that a real product can be viewed as complex."""
     times_s = np.arange(length) / rate_hz
-    fades = np.minimum(times_s / _FADE_IN_S, (_LENGTH_S - times_s) / _FADE_OUT_S)
-    window = np.sin(np.pi / 2 * np.minimum(fades, 1)) ** 2
+    window = faded_window(times_s, _LENGTH_S, _FADE_IN_S, _FADE_OUT_S)
     return np.asarray((np.exp(-np.outer(times_s, LAPLACE_PER_S)) * window[:, None]).view(float))

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from footfall.arrays import TINY, Floats
 from footfall.detect.energy import Energy
 from footfall.detect.history import History
-from footfall.detect.whitening import Whitener
+from footfall.detect.whitening import NoiseWhitener
 
 _NOW_S = 0.020  # half a cycle of the lowest band
 _GUARD_S = 0.004  # keeps a wave's forerunner out of its own past
@@ -51,7 +51,9 @@ def rise_db(now: Floats, before: Floats, agreeing: int | None = None) -> Floats:
 
 
 class Trigger:
-    def __init__(self, energy: Energy, whitener: Whitener, first_frame: int, agreeing: int) -> None:
+    def __init__(
+        self, energy: Energy, whitener: NoiseWhitener, first_frame: int, agreeing: int
+    ) -> None:
         self._whitener = whitener
         self._energy, self._judged, self._agreeing = energy, first_frame, agreeing
         self._now, self._guard, self._past, self._apart = (

@@ -24,7 +24,7 @@ _LASTING_SHARE = 0.4  # of the peak, in the last third of those; a floor rings, 
 _LEAST_ADDED = 0.02  # of the energy there, for a channel that has not risen
 
 
-class Whitener:
+class NoiseWhitener:
     """It takes one sample to a frame. Its `energy` has one band and one channel."""
 
     def __init__(self, source: Conditioner, bands: BandEnergy, first_frame: int) -> None:

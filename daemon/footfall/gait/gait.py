@@ -7,7 +7,7 @@ from footfall.gait.residents import Residents
 from footfall.gait.walks import measure
 from footfall.locate.floor import FloorModel
 from footfall.messages import Walk
-from footfall.presence.belief import Account
+from footfall.presence.belief import Association
 from footfall.presence.doors import Doorway
 from footfall.presence.presence import Presence
 from footfall.presence.zones import Zones
@@ -20,43 +20,49 @@ _END_STEPS = 3  # that decide the zone at either end of a walk
 class Gait:
     def __init__(self) -> None:
         self.residents, self._bouts = Residents(), Bouts(*FOR_GAIT)
-        self._accounts: dict[int, Account] = {}  # by tracklet, until its bout is taken
+        self._associations: dict[int, Association] = {}  # by tracklet, until its bout is taken
 
     def follow(
         self, ended: Sequence[Tracklet], under_way: Sequence[Tracklet], presence: Presence
     ) -> None:
         self._bouts.follow(ended, under_way, presence.walkers)
-        self._accounts |= (accounts := presence.accounts)
+        self._associations |= (associations := presence.associations)
         if ended or self._bouts.has_ended:
             self.residents.follow(
                 presence.t,
                 presence.headcount,
-                presence.around.residents,
-                has_entered=any(_leads_out(each.came_by) for each in accounts.values()),
-                has_left=any(_leads_out(each.went_by) for each in accounts.values()),
+                presence.scene.residents,
+                has_entered=any(_leads_out(each.came_by) for each in associations.values()),
+                has_left=any(_leads_out(each.went_by) for each in associations.values()),
             )
 
     def take(self, thumps_t: Container[float], floor: FloorModel, zones: Zones) -> list[Walk]:
         """Those that have ended, unless wrong wiring would make nonsense of them."""
-        bouts, accounts, self._accounts = self._bouts.take(thumps_t), self._accounts, {}
+        bouts, associations, self._associations = self._bouts.take(thumps_t), self._associations, {}
         return [
             walk
             for bout in ([] if floor.misfit else bouts)
-            for walk in self._told(bout, accounts.get(bout.key, Account()), floor, zones)
+            for walk in self._walks_of(
+                bout, associations.get(bout.key, Association()), floor, zones
+            )
         ]
 
-    def _told(self, bout: Bout, account: Account, floor: FloorModel, zones: Zones) -> list[Walk]:
+    def _walks_of(
+        self, bout: Bout, association: Association, floor: FloorModel, zones: Zones
+    ) -> list[Walk]:
         """Pauses may cut a bout into several walks. Only the outer ends can be at its doors."""
-        walks, told = measure(bout, floor), []
+        walks, labelled = measure(bout, floor), []
         for walk in walks:
-            came_by = account.came_by if walk is walks[0] and bout.is_first else None
-            went_by = account.went_by if walk is walks[-1] else None
+            came_by = association.came_by if walk is walks[0] and bout.is_first else None
+            went_by = association.went_by if walk is walks[-1] else None
             way_m = [h.place_m for h in bout.heels if 0 <= round(h.t - walk.t, 3) <= walk.duration]
             start_zone = _beyond(came_by) or zones.smallest(way_m[:_END_STEPS][::-1])
             end_zone = _beyond(went_by) or zones.smallest(way_m[-_END_STEPS:])
             resident = self.residents.judge(walk, has_entered=_leads_out(came_by))
-            told.append(replace(walk, resident=resident, start_zone=start_zone, end_zone=end_zone))
-        return told
+            labelled.append(
+                replace(walk, resident=resident, start_zone=start_zone, end_zone=end_zone)
+            )
+        return labelled
 
 
 def _leads_out(door: Doorway | None) -> bool:

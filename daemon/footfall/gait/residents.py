@@ -10,8 +10,9 @@ from math import exp
 import numpy as np
 
 from footfall.arrays import Floats
-from footfall.gait.likeness import Likeness
+from footfall.gait.gait_model import GaitModel
 from footfall.messages import Walk
+from footfall.track.makers.machine import is_metronomic
 
 _SURE = 0.9
 _VISITORS = np.array([0.75, 0.25])  # the shares that walk unlike the residents, and alike
@@ -23,8 +24,6 @@ _ONE_TOO_MANY = 0.7  # and while none is, whatever presence then makes of the co
 _LINGERS_S = 3600.0  # a visitor who sits with a resident soon drops out of the count
 _OUTSTAYS = 0.15  # that a visitor is still in after someone has gone out
 _LEARNT_BELOW = 0.15  # of a visitor by the count and the door alone
-# Nobody keeps time so well for so many steps. A loudspeaker does, and can seem to move about.
-_LEAST_VARIABILITY, _BEAT_STEPS = 0.01, 20
 # Where the site does not say how many live here: those who are in for so much of the time that
 # anyone is. One is taken to have been alone for the first hours.
 _LIVES_HERE, _FIRST_ALONE_S, _HOUSEHOLD_S = 0.35, 4 * 3600.0, 7 * 86_400.0
@@ -32,7 +31,7 @@ _LIVES_HERE, _FIRST_ALONE_S, _HOUSEHOLD_S = 0.35, 4 * 3600.0, 7 * 86_400.0
 
 class Residents:
     def __init__(self) -> None:
-        self.likeness = Likeness()
+        self.gait_model = GaitModel()
         self.seconds_by_count: dict[int, float] = {1: _FIRST_ALONE_S}
         """For how long so many have lately been at home."""
         self._visit = _UNHEARD * _VISITORS
@@ -74,15 +73,15 @@ class Residents:
 
     def judge(self, walk: Walk, *, has_entered: bool = False) -> bool | None:
         """None if it cannot be told. Each walk also bears on those that follow."""
-        if walk.steps >= _BEAT_STEPS and (walk.variability or 0) < _LEAST_VARIABILITY:
+        if is_metronomic(walk.steps, walk.variability):
             return None
         share = _THEIR_ENTRIES if has_entered else _THEIR_WALKS
-        visitors = share * self._visit * (self.likeness.stranger_odds(walk), 1)
+        visitors = share * self._visit * (self.gait_model.stranger_odds(walk), 1)
         residents = 1 - share * self._visit.sum()
         total = residents + visitors.sum()
         self._visit = (visitors + (1 - share) * self._visit) / total
         if self._visit_by_count < _LEARNT_BELOW:
-            self.likeness.learn(walk)
+            self.gait_model.learn(walk)
         if max(residents, visitors.sum()) < _SURE * total:
             return None
         return bool(residents > visitors.sum())

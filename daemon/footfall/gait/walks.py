@@ -6,7 +6,7 @@ import numpy as np
 
 from footfall.gait.pace import Pace, paces, within_walls
 from footfall.gait.path import speed_m_s
-from footfall.learn.usual_step import growth
+from footfall.learn.usual_step import rescaling
 from footfall.locate.floor import FloorModel
 from footfall.locate.uncertainty import fused_scale_uncertainty, rests_on_plates
 from footfall.messages import ASSUMED, MEASURED, ROUGH, Walk
@@ -43,7 +43,7 @@ def _scale(pace: Pace, distance_m: float, floor: FloorModel) -> tuple[str, float
         return ASSUMED, 1.0
     length_m, period_s = np.array([[distance_m], [pace.duration_s]]) / sum(pace.periods)
     uncertainty = fused_scale_uncertainty(floor, np.array([h.fix.radius_m for h in pace.heels]))
-    return ROUGH, growth(length_m, period_s, _ONE_WALK * uncertainty).factor
+    return ROUGH, rescaling(length_m, period_s, _ONE_WALK * uncertainty).factor
 
 
 def _walk(bout: Bout, pace: Pace, distance_m: float, scale: str) -> Walk:

@@ -13,7 +13,7 @@ from footfall.learn.backlog import map_steps, with_map, with_spot, with_steps
 from footfall.learn.plates import with_heels
 from footfall.learn.strides import change_of_length_m
 from footfall.learn.waves import learn_waves
-from footfall.learn.wiring_watch import wiring_fault
+from footfall.learn.wiring_faults import wiring_fault
 from footfall.locate.floor import MOST_SUBARRAYS, FloorModel
 from footfall.locate.locator import Fix, locate
 from footfall.locate.panels import Panels
@@ -41,7 +41,7 @@ def learn_early(floor: FloorModel, heel: Fix) -> FloorModel:
         return floor
     if heel.is_early:
         return _learn_floor(floor, [heel])
-    if heel.heel and floor.panels.under(heel.heel.room) not in floor.panels.fitted:
+    if heel.plate_sample and floor.panels.under(heel.plate_sample.room) not in floor.panels.fitted:
         return replace(floor, panels=with_heels(floor, [heel]))
     return floor
 
@@ -77,7 +77,7 @@ def learn_spot(floor: FloorModel, stamps: list[Impact], spot_m: Floats) -> Floor
             f"The stamps came from about x = {x:.1f}, y = {y:.1f} m, so they were not used. "
             "Check the spot, and which way round the plan is."
         )
-    # Only the most typical: several would be each other's look-alikes, and not the walks'.
+    # Only the most typical: several would be each other's neighbours, and not the walks'.
     typical = np.hypot(*(steps.fused_m - heard_m).T).argmin()
     return with_spot(floor, spot_m, steps.subset(np.arange(len(steps)) == typical))
 

@@ -20,7 +20,7 @@ _WORKED_SHARE = 0.7  # of the steps; a sensor that heard fewer would cost too ma
 _REPEAT = 0.9999  # noise alone keeps two true steps less coherent than this
 _CELLS = 150  # to judge crowding by; each is about as wide as the fused fit's error
 _REVISITED_M = 0.3  # by the fused fit, whose errors repeat from one visit to the next
-_SOUGHT_M = 0.6  # further off, a look-alike is chance
+_SOUGHT_M = 0.6  # further off, a similar fingerprint is chance
 _VISITS = 6  # fewer may all have fallen just beside it
 _WHOLLY_CHANGED = 0.4  # past this share of the places revisited, the rest are not trusted either
 _FEWEST_TO_JUDGE = 150  # a young map on joists has a third that look stale by chance
@@ -52,7 +52,7 @@ def fit_map(floor: FloorModel) -> FingerprintMap | None:
     out_m = float(np.median(np.hypot(*(positions_m - positions_m.mean(0)).T)))
     usual = map_estimate(fitted, np.add(fitted.middle_m, (out_m, 0)), float(np.median(variances)))
     fitted = replace(fitted, usual_radius_m=usual.radius_m)
-    fitted.view(fitted.channels)  # here, so that no live step waits for it
+    fitted.whitened(fitted.channels)  # here, so that no live step waits for it
     return fitted
 
 
@@ -71,10 +71,10 @@ def still_true(last: FingerprintMap, fresh: MapSteps) -> Flags:
     """Not the steps whose place has been trodden again with no fingerprint like theirs."""
     old = last.steps
     whitener = Whitener.fitted(old.spectra, last.channels & fresh.working[-1])
-    views = (whitener.view(steps.spectra, steps.clarity) for steps in (old, fresh))
+    both = (whitener.apply(steps.spectra, steps.clarity) for steps in (old, fresh))
     places_m, visits_m = (as_complex(steps.fused_m).astype(np.complex64) for steps in (old, fresh))
     apart_m = np.abs(places_m[:, None] - visits_m)
-    is_echoed = ((coherences(*views) > _SAME_SPOT) & (apart_m < _SOUGHT_M)).any(1)
+    is_echoed = ((coherences(*both) > _SAME_SPOT) & (apart_m < _SOUGHT_M)).any(1)
     is_revisited = (apart_m < _REVISITED_M).sum(1) >= _VISITS
     is_stale = is_revisited & ~is_echoed
     if is_stale.sum() > _WHOLLY_CHANGED * max(is_revisited.sum(), _FEWEST_TO_JUDGE):
@@ -113,9 +113,9 @@ def _choose(steps: MapSteps, floor: FloorModel) -> tuple[MapSteps, Floats] | Non
     steps = thinned(steps, floor.layout.outline.area)
     if len(steps) < FEWEST_STEPS or channels.sum() < MIN_SENSORS:
         return None
-    view = Whitener.fitted(steps.spectra, channels).view(steps.spectra, steps.clarity)
-    coherence = coherences(view, view)
-    # Exact repeats, as from a looped recording, would be each other's only look-alikes.
+    vectors = Whitener.fitted(steps.spectra, channels).apply(steps.spectra, steps.clarity)
+    coherence = coherences(vectors, vectors)
+    # Exact repeats, as from a looped recording, would be each other's only neighbours.
     is_new = ~np.tril(coherence > _REPEAT, -1).any(1) | steps.is_known
     if is_new.sum() < FEWEST_STEPS:
         return None

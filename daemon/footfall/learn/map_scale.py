@@ -4,7 +4,7 @@ import numpy as np
 
 from footfall.arrays import Complexes, Floats
 from footfall.learn.strides import FEWEST_STRIDES, straight_strides, unskewing
-from footfall.learn.usual_step import Growth, growth
+from footfall.learn.usual_step import Rescaling, rescaling
 from footfall.locate.fingerprint_map import MapSteps
 from footfall.locate.floor import FloorModel
 from footfall.locate.uncertainty import fused_scale_uncertainty, rests_on_plates
@@ -21,7 +21,7 @@ def place(
 ) -> tuple[Floats, float]:
     """The positions, and the relative uncertainty of their scale: zero if it is measured."""
     familiar = 1 / (kriging_variances + 0.1) ** 2
-    # Known spots may have lost their look-alikes as the floor changed, so the last map has a say.
+    # Known spots may have lost their neighbours as the floor changed, so the last map has a say.
     reference_m = np.where(steps.is_known[:, None], steps.known_m, steps.measured_m)
     has_reference = np.isfinite(reference_m[:, 0])
     if fixes_scale(reference_m[has_reference], points_m) and _agrees(points_m, reference_m):
@@ -56,18 +56,18 @@ def _by_walking(points_m: Floats, steps: MapSteps, floor: FloorModel) -> tuple[F
     unskew = unskewing(strides, periods_s)
     shape, turn, middle = _onto_fused(points_m @ unskew, steps)
     shape, lengths_m = shape * turn, abs(turn) * np.hypot(*(strides @ unskew).T)
-    factor, uncertainty = settled or growth(lengths_m, periods_s, fused_uncertainty)
+    factor, uncertainty = settled or rescaling(lengths_m, periods_s, fused_uncertainty)
     if settled is None:
         factor = min(factor, max(1, _room_to_grow(shape, middle, floor)))
     placed = shape * factor + middle
     return np.c_[placed.real, placed.imag], uncertainty
 
 
-def _settled(floor: FloorModel) -> Growth | None:
+def _settled(floor: FloorModel) -> Rescaling | None:
     """An assumed scale is kept once the map is full, or it would hide that steps grow shorter."""
     if (last := floor.map) is None or not (last.is_full and last.scale_uncertainty):
         return None
-    return Growth(1 / abs(_onto_fused(last.positions_m, last.steps)[1]), last.scale_uncertainty)
+    return Rescaling(1 / abs(_onto_fused(last.positions_m, last.steps)[1]), last.scale_uncertainty)
 
 
 def _onto_fused(points_m: Floats, steps: MapSteps) -> tuple[Complexes, complex, complex]:

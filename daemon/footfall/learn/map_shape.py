@@ -1,4 +1,4 @@
-"""Lays steps out so that look-alikes lie together and walks run evenly.
+"""Lays steps out so that those with similar fingerprints lie together and walks run evenly.
 
 That gives the floor's shape, but not its scale or skew: an affine map of it fits as well.
 """
@@ -16,7 +16,7 @@ from footfall.locate.fingerprint_map import MapSteps
 from footfall.site.geometry import affine_onto, as_complex
 
 _CANDIDATES = 32
-_RESIDUAL_M, _RESIDUAL_PER_VARIANCE_M = 0.02, 0.15  # of a step from where its look-alikes put it
+_RESIDUAL_M, _RESIDUAL_PER_VARIANCE_M = 0.02, 0.15  # of a step from where its neighbours put it
 _RESIDUAL_TAILS = 4.0  # squared deviations at which a residual has half its weight
 _WOBBLE_M = 0.08  # of a walk from a straight line at an even pace
 _LENGTH_CHANGE_M = 0.11  # from one step to the next, even in a turn
@@ -33,7 +33,7 @@ class Shape:
     positions_m: Floats
     """Roughly in the frame of the fused positions."""
     between: sparse.csr_array
-    """Interpolates each step from its look-alikes."""
+    """Interpolates each step from its neighbours."""
     kriging_variances: Floats
 
 

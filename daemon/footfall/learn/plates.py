@@ -6,7 +6,7 @@ import numpy as np
 
 from footfall.locate.floor import FloorModel
 from footfall.locate.locator import Fix
-from footfall.locate.panels import Earshot, Heel, Panel, Panels
+from footfall.locate.panels import Earshot, Panel, Panels, PlateSample
 from footfall.locate.plate import Plate
 
 CHANGED = (
@@ -28,15 +28,15 @@ _FAILING = 1.6  # times the usual misfit; other feet change it by less
 
 def with_heels(floor: FloorModel, fixes: list[Fix]) -> Panels:
     panels, rooms = floor.panels, floor.layout.sensor_rooms
-    heard, heels, fitted = dict(panels.heard), dict(panels.heels), dict(panels.fitted)
+    heard, heels, fitted = dict(panels.heard), dict(panels.samples), dict(panels.fitted)
     for fix in fixes:
-        if (heel := fix.heel) is None:
+        if (heel := fix.plate_sample) is None:
             continue
         sensors = np.arange(len(rooms))
-        hearing = np.isin(sensors, fix.earshot or sensors) * heel.spectra.shares(rooms, heel.room)
-        hearing[rooms == heel.room] = 1
+        reached = np.isin(sensors, fix.earshot or sensors) * heel.spectra.shares(rooms, heel.room)
+        reached[rooms == heel.room] = 1
         # The heavy count for more, as what comes by the slab under a screed is heard everywhere.
-        heard[heel.room] = heard.get(heel.room, 0) + hearing * 10 ** (heel.spectra.level_db / 40)
+        heard[heel.room] = heard.get(heel.room, 0) + reached * 10 ** (heel.spectra.level_db / 40)
         cell = heel.room, *(heel.fused_m // _CELL_M).astype(int).tolist()
         if panels.under(heel.room) not in fitted:  # four sensors bunch a centre line's steps
             cell = *cell, len(heels) % _FIRST_PER_CELL
@@ -54,15 +54,21 @@ def _judged(panel: Panel, fix: Fix) -> Panel:
     if fix.on_plate is None:
         return panel
     match = fix.on_plate.match
-    panel = replace(panel, surprises=(*panel.surprises, min(match.times_usual))[-_JUDGED_HEELS:])
-    if len(panel.surprises) == _JUDGED_HEELS and panel.surprise > _FAILING and panel.due_heels:
+    panel = replace(
+        panel, misfit_ratios=(*panel.misfit_ratios, min(match.misfit_ratio))[-_JUDGED_HEELS:]
+    )
+    if (
+        len(panel.misfit_ratios) == _JUDGED_HEELS
+        and panel.misfit_ratio > _FAILING
+        and panel.due_heels
+    ):
         return replace(panel, heels=_JUDGED_HEELS // 2, due_heels=0, has_changed=True)
-    if match.times_usual.share < _FAILING:
+    if match.misfit_ratio.share < _FAILING:
         return replace(panel, levels_db=(*panel.levels_db, match.level_db)[-_LEVELS_KEPT:])
     return panel
 
 
-def due_panels(floor: FloorModel) -> dict[Earshot, list[Heel]]:
+def due_panels(floor: FloorModel) -> dict[Earshot, list[PlateSample]]:
     """With the heels for each. None is due where a survey or the fused method does better."""
     panels, due = floor.panels, {}
     if not floor.layout.learns_map or floor.layout.calibrated.is_surveyed or not panels.are_needed:
@@ -70,14 +76,14 @@ def due_panels(floor: FloorModel) -> dict[Earshot, list[Heel]]:
     for key, rooms in panels.rooms.items():
         if (panel := panels.fitted.get(key)) and panel.heels < panel.due_heels:
             continue
-        heels = [heel for heel in panels.heels.values() if heel.room in rooms]
+        heels = [heel for heel in panels.samples.values() if heel.room in rooms]
         heels = _heavy(heels[-panel.heels :] if panel else heels, key)
         if len(heels) >= _FEWEST_CELLS:
             due[key] = heels
     return due
 
 
-def _heavy(heels: list[Heel], sensors: Earshot) -> list[Heel]:
+def _heavy(heels: list[PlateSample], sensors: Earshot) -> list[PlateSample]:
     """The latest, as those sensors heard them. The far lighter may have come from elsewhere."""
     if len(heels) < _FEWEST_CELLS:
         return []
@@ -93,13 +99,13 @@ def _heavy(heels: list[Heel], sensors: Earshot) -> list[Heel]:
 def with_plates(panels: Panels, plates: dict[Earshot, Plate]) -> Panels:
     fitted = {key: panel for key, panel in panels.fitted.items() if key in panels.rooms}
     for key in plates.keys() & panels.rooms.keys():
-        walked = [heel for heel in panels.heels.values() if heel.room in panels.rooms[key]]
+        walked = [heel for heel in panels.samples.values() if heel.room in panels.rooms[key]]
         levels_db = tuple(heel.spectra.level_db for heel in _heavy(walked, key))
         last = fitted.get(key) or Panel(plates[key], len(walked), 0, levels_db=levels_db)
         fitted[key] = replace(
             last,
             plate=plates[key],
             due_heels=_GROWTH * last.heels if last.heels < _FINAL_HEELS else _NEVER_HEELS,
-            surprises=(),
+            misfit_ratios=(),
         )
     return replace(panels, fitted=fitted)

@@ -5,7 +5,7 @@ from math import dist
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from footfall.arrays import Floats, Indices, Point
+from footfall.arrays import Flags, Floats, Indices, Point
 from footfall.locate.fingerprint_map import MapSteps
 from footfall.site.geometry import as_complex
 
@@ -29,10 +29,13 @@ def runs(steps: MapSteps, length: int) -> Indices:
     least_s, most_s = gaps_s.min(1), gaps_s.max(1)
     hops_m = np.hypot(*np.diff(steps.fused_m, axis=0).T) - steps.radius_m[1:]
     is_near = sliding_window_view(hops_m, length - 1).max(1) < _LONGEST_STEP_M
-    is_pace = (least_s > _PERIODS_S[0]) & (
-        most_s < np.minimum(_PERIODS_S[1], _PACE_CHANGE * least_s)
-    )
-    return np.flatnonzero(is_near & is_pace)
+    return np.flatnonzero(is_near & _is_steady(least_s, most_s))
+
+
+def _is_steady(least_s: Floats | float, most_s: Floats | float) -> Flags:
+    """Whether those, the shortest and longest of some step times, suit one person's walk."""
+    longest_s = np.minimum(_PERIODS_S[1], _PACE_CHANGE * least_s)
+    return np.asarray((least_s > _PERIODS_S[0]) & (most_s < longest_s))
 
 
 def change_of_length_m(*steps: tuple[float, Point]) -> float | None:
@@ -40,8 +43,7 @@ def change_of_length_m(*steps: tuple[float, Point]) -> float | None:
     (t0, a), (t1, b), (t2, c) = steps
     (least_s, most_s), before_m, after_m = sorted((t1 - t0, t2 - t1)), dist(a, b), dist(b, c)
     step_m = (before_m + after_m) / 2
-    is_pace = _PERIODS_S[0] < least_s and most_s < min(_PERIODS_S[1], _PACE_CHANGE * least_s)
-    if not (is_pace and _STEPS_M[0] < step_m < _STEPS_M[1]):
+    if not (_is_steady(least_s, most_s) and _STEPS_M[0] < step_m < _STEPS_M[1]):
         return None
     # Errors change gradually across a floor, so short steps show less of them.
     return abs(after_m - before_m) * min(max(_USUAL_STEP_M / step_m, 1), _MOST_MAGNIFIED)

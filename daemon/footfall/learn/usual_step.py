@@ -15,14 +15,14 @@ _STEP_UNCERTAINTY, _ODD_PACE = 0.08, 3  # relative, between people; and times th
 _ODD_HOUSEHOLD, _ODD_IF_SHORTER = 0.15, 0.38
 
 
-class Growth(NamedTuple):
+class Rescaling(NamedTuple):
     factor: float
     """From the fused scale to the likeliest."""
     uncertainty: float
     """Relative."""
 
 
-def growth(lengths_m: Floats, periods_s: Floats, fused_uncertainty: float) -> Growth:
+def rescaling(lengths_m: Floats, periods_s: Floats, fused_uncertainty: float) -> Rescaling:
     """For steps that are so long at the fused scale."""
     usual = (periods_s > _WALKING_PERIODS_S[0]) & (periods_s < _WALKING_PERIODS_S[1])
     step_uncertainty = _STEP_UNCERTAINTY
@@ -32,4 +32,4 @@ def growth(lengths_m: Floats, periods_s: Floats, fused_uncertainty: float) -> Gr
     odd = min(hypot(fused_uncertainty, _ODD_HOUSEHOLD), _ODD_IF_SHORTER if wanted > 0 else inf)
     step_uncertainty *= max(1, abs(wanted) / odd) ** 4
     share = fused_uncertainty**2 / (fused_uncertainty**2 + step_uncertainty**2)
-    return Growth(exp(share * wanted), step_uncertainty * sqrt(share))
+    return Rescaling(exp(share * wanted), step_uncertainty * sqrt(share))

@@ -14,7 +14,7 @@ from footfall.arrays import Floats, Indices
 from footfall.locate.evidence import IS_TIME, centred, scarcity
 from footfall.locate.fused import Fit, wall_caution
 from footfall.locate.regression import line_sums, misfit
-from footfall.locate.subarray import Priors, Sample, Subarray
+from footfall.locate.subarray import Sample, SlopePriors, Subarray
 
 _CELLS_ACROSS = 7  # each keeps its latest sample, so a well-worn spot counts once
 _REMEMBERED_MISFITS = 30
@@ -66,7 +66,7 @@ def _with_samples(subarray: Subarray, samples: Samples) -> Subarray:
     scatter = np.sqrt(scatter**2 + _SLOPE_SCATTER**2 + few)
     variances = _median(np.array([sample.variances for sample in samples.values()]), counts)
     usual, scatter, variances = np.where(known, [usual, scatter, variances], 1.0)
-    return replace(subarray, samples=samples, priors=Priors(usual, scatter, variances, known))
+    return replace(subarray, samples=samples, priors=SlopePriors(usual, scatter, variances, known))
 
 
 def _refit(subarray: Subarray, sensors: float) -> Subarray:

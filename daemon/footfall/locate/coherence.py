@@ -5,16 +5,15 @@ from typing import Self
 
 import numpy as np
 
-from footfall.arrays import Complexes, Flags, Floats, Indices
+from footfall.arrays import TINY_SINGLE, Complexes, Flags, Floats, Indices
 from footfall.detect.fingerprint import Fingerprint
 
 NEIGHBOURS = 10
-APART_M = 1.1  # rooms are symmetric, so a look-alike further off than this is a mirror image
+APART_M = 1.1  # rooms are symmetric, so a similar step further off is a mirror image
 ROWS_AT_A_TIME = 64  # of a table of all steps against all, to stay in the cache
 _NUGGET = 0.02  # two steps on one spot are about this far from being wholly alike
 _RIDGE = 0.003  # of the mean eigenvalue; whitening would otherwise blow up the noise
 _LEAST_CLARITY = 1e-3
-_LEAST_POWER = 1e-30  # for a frequency that the rate does not carry
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,24 +32,24 @@ class Whitener:
         scales = (values + _RIDGE * values.mean(-1, keepdims=True) + _LEAST_CLARITY) ** -0.5
         return cls(channels, (vectors * scales[:, None]) @ vectors.conj().swapaxes(1, 2))
 
-    def view(self, spectra: Complexes, clarity: Floats) -> Complexes:
+    def apply(self, spectra: Complexes, clarity: Floats) -> Complexes:
         """Shaped (frequency, step, channel), and weighted so that a step's own coherence is 1."""
         return _weighted(_unit(spectra[..., self.channels].swapaxes(0, 1) @ self.matrices), clarity)
 
 
-def plain_view(fingerprint: Fingerprint) -> Complexes:
+def unwhitened(fingerprint: Fingerprint) -> Complexes:
     """Of one fingerprint, with no whitening."""
     return _weighted(fingerprint.spectra[:, None], fingerprint.clarity[None])
 
 
 def _weighted(rows: Complexes, clarity: Floats) -> Complexes:
     weights = _unit(np.square(clarity) + _LEAST_CLARITY)
-    view: Complexes = rows * np.sqrt(weights.T)[..., None]
-    return view
+    vectors: Complexes = rows * np.sqrt(weights.T)[..., None]
+    return vectors
 
 
 def coherences(first: Complexes, second: Complexes) -> Floats:
-    """Of each step of one view to each of another: 1 at one spot, and about 0.2 far apart."""
+    """Of each step in one set to each in another: 1 at one spot, and about 0.2 far apart."""
     if first.shape[1] <= NEIGHBOURS:
         products = second @ first.conj().swapaxes(1, 2)
         few: Floats = np.square(np.abs(products)).sum(0).T
@@ -72,7 +71,7 @@ def kriging(to_step: Floats, among: Floats) -> tuple[Floats, Floats]:
     """Weights that interpolate a step from its neighbours, and the kriging variance.
 
     `to_step` is shaped (..., neighbour) and `among` (..., neighbour, neighbour). The weights sum
-    to 1. The variance is near 0 amid close look-alikes, and near 1 with none.
+    to 1. The variance is near 0 amid close neighbours, and near 1 with none.
     """
     among = among + _NUGGET * np.eye(to_step.shape[-1])
     solved = np.linalg.solve(among, np.stack([to_step, np.ones_like(to_step)], -1))
@@ -83,5 +82,5 @@ def kriging(to_step: Floats, among: Floats) -> tuple[Floats, Floats]:
 
 
 def _unit(rows: Complexes) -> Complexes:
-    unit: Complexes = rows / np.sqrt(np.vecdot(rows, rows).real + _LEAST_POWER)[..., None]
+    unit: Complexes = rows / np.sqrt(np.vecdot(rows, rows).real + TINY_SINGLE)[..., None]
     return unit

@@ -1,4 +1,4 @@
-"""A map of fingerprints and their places. It places a new step among its look-alikes."""
+"""A map of fingerprints and their places. It places a new step among similar ones."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -106,36 +106,36 @@ class FingerprintMap:
         """So much rougher than the fused fit that it has little say."""
         return self.usual_radius_m > _FOLDED_RADII * self.fused_radius_m
 
-    def view(self, working: Flags) -> tuple[Whitener, Complexes] | None:
+    def whitened(self, working: Flags) -> tuple[Whitener, Complexes] | None:
         """Its fingerprints, whitened across the sensors that worked then and work now."""
         channels = working & self.channels
-        if (key := channels.tobytes()) not in self._views:
+        if (key := channels.tobytes()) not in self._whitened:
             if channels.sum() < MIN_SENSORS:
                 return None
             whitener = Whitener.fitted(self.steps.spectra, channels)
-            self._views.clear()
-            self._views[key] = whitener, whitener.view(self.steps.spectra, self.steps.clarity)
-        return self._views[key]
+            self._whitened.clear()
+            self._whitened[key] = whitener, whitener.apply(self.steps.spectra, self.steps.clarity)
+        return self._whitened[key]
 
     def interpolate(
         self, fingerprint: Fingerprint, centre_m: Floats, reach_m: float, least_coherence: float
     ) -> tuple[Floats, float] | None:
         """A place and its kriging variance. None if nothing so near is coherent enough."""
-        if (seen := self.view(fingerprint.working)) is None:
+        if (whitened := self.whitened(fingerprint.working)) is None:
             return None
-        whitener, view = seen
-        own = whitener.view(fingerprint.spectra[None], fingerprint.clarity[None])
-        coherence = coherences(own, view)[0] * self._within(centre_m, reach_m)
+        whitener, vectors = whitened
+        own = whitener.apply(fingerprint.spectra[None], fingerprint.clarity[None])
+        coherence = coherences(own, vectors)[0] * self._within(centre_m, reach_m)
         if coherence[best := coherence.argmax()] < least_coherence:
             return None
         coherence *= self._within(self.positions_m[best], APART_M)
         near = most_coherent(coherence, NEIGHBOURS)
         near = near[coherence[near] > 0]
-        weights, variance = kriging(coherence[near], coherences(*[view[:, near]] * 2))
+        weights, variance = kriging(coherence[near], coherences(*[vectors[:, near]] * 2))
         return weights @ self.positions_m[near], float(variance)
 
     @cached_property
-    def _views(self) -> dict[bytes, tuple[Whitener, Complexes]]:
+    def _whitened(self) -> dict[bytes, tuple[Whitener, Complexes]]:
         """Only a cache, of the last one made."""
         return {}
 

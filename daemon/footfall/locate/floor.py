@@ -46,7 +46,7 @@ class Layout:
             settings.learn and settings.method == "fused",
         )
         method = settings.method, settings.learn, settings.speed_m_s
-        self.subject = site.room, self._home.rooms, site.sensors, method, calibrated.origin
+        self.identity = site.room, self._home.rooms, site.sensors, method, calibrated.origin
         """What was learnt holds for any layout with the same."""
         self.propagation = calibrated.propagation or Propagation.plain(site.sensors_m, self.outline)
         self.regions = RegionTable(self.outline, self.propagation.sensors_m)

@@ -8,7 +8,7 @@ import shapely
 
 from footfall.arrays import Floats
 from footfall.locate.evidence import IS_TIME, TRUST, Evidence, scarcity
-from footfall.locate.places import clear_of_walls
+from footfall.locate.plate_grid import wall_log_prior
 from footfall.locate.regression import (
     LEAST_VARIANCE,
     TAIL_DEGREES,
@@ -66,7 +66,7 @@ def solve(evidence: Evidence, subarray: Subarray) -> Fit:
     zoom_m = zoom_m if len(zoom_m) > 8 else grid.points_m
     fine = problem.score(subarray.propagation.ranges(zoom_m, features), weights)
     if caution:
-        fine = fine / (1 + caution) + caution * clear_of_walls(grid.walls, zoom_m)
+        fine = fine / (1 + caution) + caution * wall_log_prior(grid.walls, zoom_m)
     return problem.judge(weights, zoom_m, *_mean_and_deviation(zoom_m, fine))
 
 
@@ -104,8 +104,8 @@ class _Problem:
         """The weights, with those of the outliers at that place turned down."""
         weights = self._evidence.weights
         _, residuals, variances = self._lines_at(position_m, weights)
-        surprise = weights * residuals**2 / (variances + self._least / 2)[:, None]
-        lowered: Floats = weights * (TAIL_DEGREES + 1) / (TAIL_DEGREES + surprise)
+        squared_deviations = weights * residuals**2 / (variances + self._least / 2)[:, None]
+        lowered: Floats = weights * (TAIL_DEGREES + 1) / (TAIL_DEGREES + squared_deviations)
         return lowered
 
     def judge(

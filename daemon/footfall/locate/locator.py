@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import isfinite
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from footfall.locate.evidence import gather
 from footfall.locate.floor import FloorModel
 from footfall.locate.fused import Fit, solve
 from footfall.locate.on_plate import OnPlate, is_confined, is_surely_at_wall, place_on_plate
-from footfall.locate.panels import Earshot, Heel, earshot_of
+from footfall.locate.panels import Earshot, PlateSample, earshot_of
 from footfall.locate.regions import Match
 from footfall.locate.subarray import Subarray
 from footfall.locate.uncertainty import Estimate
@@ -48,43 +49,42 @@ class Fix:
     """By the method alone. None if the map knew the step so well that it was not tried."""
     fit: Fit | None
     """What the fused method made of it, if that was tried."""
-    heel: Heel | None = None
-    """What a plate would be fitted to."""
+    plate_sample: PlateSample | None = None
     on_plate: OnPlate | None = None
     is_confined: bool = False
     """It was far louder in one room than in another."""
+
+
+class _Solution(NamedTuple):
+    """What the methods made of an impact. The fields are as in `Fix`."""
+
+    best: Estimate | None
+    unmapped: Estimate | None = None
+    is_explained: bool = True
+    is_mapped: bool = False
+    fit: Fit | None = None
+    plate_sample: PlateSample | None = None
+    on_plate: OnPlate | None = None
 
 
 def locate(impact: Impact, floor: FloorModel) -> Fix | None:
     """None if too few sensors could time it, and no plate could place it either."""
     impact = impact.with_reversed(floor.reversed_sensors)
     match, earshot = floor.layout.regions.match(impact.arrivals_s), earshot_of(impact.earshot)
-    subarray = floor.subarray(earshot)
     is_timed = np.isfinite(impact.arrivals_s).sum() >= MIN_SENSORS
     confined = is_confined(impact, floor)
-    fit, mapped, unmapped, heel, on_plate, is_explained = None, None, None, None, None, True
-    if is_timed and floor.layout.method != "fused":
-        unmapped = _by_arrivals(impact, match, floor)
-    elif not is_timed or (mapped := _recognized(impact, match, floor)) is None:
-        fit, unmapped = _fused(impact, subarray, floor) if is_timed else (None, None)
-        is_explained = fit is not None and _explains(fit, match)
-        is_at_wall = fit is not None and is_surely_at_wall(fit, floor)
-        if impact.spectra and unmapped and not is_at_wall:
-            heel = Heel(impact.room, impact.spectra, confined, *unmapped)
-        if on_plate := place_on_plate(impact, floor, unmapped, is_at_wall=is_at_wall):
-            unmapped = on_plate.estimate
-            is_explained = is_explained or not (is_timed and on_plate.match.outside is None)
-        elif not is_timed:
-            return None
-        if is_explained and unmapped and floor.map and (found := on_map(impact, floor, unmapped)):
-            mapped = uncertainty.map_estimate(floor.map, *found)
-    if mapped and unmapped and on_plate:
-        best: Estimate | None = uncertainty.blend_on_plate(
-            mapped, unmapped, on_plate.shared_m, floor
-        )
+    if not is_timed:
+        found = _by_plate_alone(impact, floor)
+    elif floor.layout.method != "fused":
+        estimate = _by_arrivals(impact, match, floor)
+        found = _Solution(estimate, unmapped=estimate)
+    elif recognized := _recognized(impact, match, floor):
+        found = _Solution(recognized, is_mapped=True)
     else:
-        best = uncertainty.blend(mapped, unmapped) if mapped and unmapped else mapped or unmapped
-    position_m, radius_m = best or (match.position_m, np.inf)
+        found = _by_fit_and_plate(impact, match, floor, confined=confined)
+    if found is None:
+        return None
+    position_m, radius_m = found.best or (match.position_m, np.inf)
     x, y = nearest_inside(floor.layout.outline, position_m).tolist()
     return Fix(
         t=round(impact.t, 7),
@@ -94,15 +94,52 @@ def locate(impact: Impact, floor: FloorModel) -> Fix | None:
         hamming=match.hamming,
         fingerprint=impact.fingerprint,
         earshot=earshot,
-        is_early=subarray.is_young,
-        is_explained=is_explained,
-        is_mapped=mapped is not None,
-        unmapped=unmapped,
-        fit=fit,
-        heel=heel,
-        on_plate=on_plate,
+        is_early=floor.subarray(earshot).is_young,
+        is_explained=found.is_explained,
+        is_mapped=found.is_mapped,
+        unmapped=found.unmapped,
+        fit=found.fit,
+        plate_sample=found.plate_sample,
+        on_plate=found.on_plate,
         is_confined=confined,
     )
+
+
+def _by_plate_alone(impact: Impact, floor: FloorModel) -> _Solution | None:
+    if (on_plate := place_on_plate(impact, floor, None, is_at_wall=False)) is None:
+        return None
+    return _with_map(_Solution(on_plate.estimate, on_plate=on_plate), impact, floor)
+
+
+def _by_fit_and_plate(
+    impact: Impact, match: Match, floor: FloorModel, *, confined: bool
+) -> _Solution:
+    fit, fused = _fused(impact, floor.subarray(earshot_of(impact.earshot)), floor)
+    is_explained = fit is not None and _explains(fit, match)
+    is_at_wall = fit is not None and is_surely_at_wall(fit, floor)
+    found = _Solution(fused, is_explained=is_explained, fit=fit)
+    if impact.spectra and fused and not is_at_wall:
+        sample = PlateSample(impact.room, impact.spectra, confined, *fused)
+        found = found._replace(plate_sample=sample)
+    if on_plate := place_on_plate(impact, floor, fused, is_at_wall=is_at_wall):
+        is_explained = is_explained or on_plate.match.outside is not None  # if it is not young
+        found = found._replace(best=on_plate.estimate, on_plate=on_plate, is_explained=is_explained)
+    return _with_map(found, impact, floor)
+
+
+def _with_map(found: _Solution, impact: Impact, floor: FloorModel) -> _Solution:
+    """Its best estimate is blended with the map's, if the map has similar steps near there."""
+    unmapped, found = found.best, found._replace(unmapped=found.best)
+    if not (found.is_explained and unmapped and floor.map):
+        return found
+    if (interpolated := on_map(impact, floor, unmapped)) is None:
+        return found
+    mapped = uncertainty.map_estimate(floor.map, *interpolated)
+    if found.on_plate:
+        best = uncertainty.blend_on_plate(mapped, unmapped, found.on_plate.shared_m, floor)
+    else:
+        best = uncertainty.blend(mapped, unmapped)
+    return found._replace(best=best, is_mapped=True)
 
 
 def _fused(
@@ -131,7 +168,7 @@ def _explains(fit: Fit, match: Match) -> bool:
 
 
 def on_map(impact: Impact, floor: FloorModel, fused: Estimate) -> tuple[Floats, float] | None:
-    """Its place among the look-alikes near the fused position, and the kriging variance."""
+    """Its place among similar steps near the fused position, and the kriging variance."""
     if floor.map is None or impact.fingerprint is None:
         return None
     reach_m = max(_LEAST_SOUGHT_M, _SOUGHT_RADII * fused.radius_m)

@@ -52,8 +52,8 @@ def place_on_plate(
     if (spectra := impact.spectra.at_sensors(sensors)).working.sum() < MIN_SENSORS:
         return None
     match = panel.plate.match(spectra, *(fused or (np.zeros(2), np.inf)))
-    is_doubted = panel.plate.is_young or bool(fused and fused.radius_m < _CLEAR_M)
-    if is_at_wall and is_doubted and (match.outside or 0) < _MAYBE_OUTSIDE:
+    yields_to_fused = panel.plate.is_young or bool(fused and fused.radius_m < _CLEAR_M)
+    if is_at_wall and yields_to_fused and (match.outside or 0) < _MAYBE_OUTSIDE:
         return None
     radius_m, shared_m = uncertainty.plate_radii_m(match, panel)
     estimate = Estimate(match.position_m, radius_m)

@@ -19,14 +19,14 @@ from footfall.locate.plate import Plate
 Earshot = tuple[int, ...] | None
 """Some of the site's sensors. None for all."""
 _FEWEST_JUDGED, _LIGHT_SHARE = 8, 0.2
-_BEST_SHARE = 0.4  # a stranger's feet, or strays, leave some heels well explained
+_BEST_SHARE = 0.4  # a stranger's feet, or clutter, leave some heels well explained
 SHARP_M = 0.25  # no plate does better than a fused radius so small
 _LATEST_HEELS = 48
 _REACHES = 0.1  # the next room gets a quarter or more on one floor, and a twentieth across a joint
 
 
-class Heel(NamedTuple):
-    """What a plate is fitted to."""
+class PlateSample(NamedTuple):
+    """One heel, as a plate is fitted to it."""
 
     room: int
     spectra: Spectra
@@ -45,16 +45,16 @@ class Panel:
     """At so many, the plate is fitted again."""
     has_changed: bool = False
     """The plate has lately failed, and too few heels have fallen since for a settled one."""
-    surprises: tuple[float, ...] = ()
+    misfit_ratios: tuple[float, ...] = ()
     """How many times the usual misfit the latest had. The plate was not fitted to them."""
     levels_db: tuple[float, ...] = ()
     """Of the latest that it explained."""
 
     @cached_property
-    def surprise(self) -> float:
+    def misfit_ratio(self) -> float:
         """Over 1 if even the better of the latest heels fit worse than they used to."""
-        enough = len(self.surprises) >= _FEWEST_JUDGED
-        return max(float(np.quantile(self.surprises, _BEST_SHARE)), 1.0) if enough else 1.0
+        enough = len(self.misfit_ratios) >= _FEWEST_JUDGED
+        return max(float(np.quantile(self.misfit_ratios, _BEST_SHARE)), 1.0) if enough else 1.0
 
     @cached_property
     def light_db(self) -> float:
@@ -69,7 +69,7 @@ class Panels:
     """By room: how much of its heels' power each sensor has heard."""
     fitted: Mapping[Earshot, Panel] = field(default_factory=dict)
     """By the sensors that stand on each."""
-    heels: Mapping[tuple[int, ...], Heel] = field(default_factory=dict)
+    samples: Mapping[tuple[int, ...], PlateSample] = field(default_factory=dict)
     """The latest in each of the cells that were last walked on."""
 
     @cached_property
@@ -86,7 +86,7 @@ class Panels:
     @cached_property
     def are_needed(self) -> bool:
         """Whether the fused method has lately been rough enough for a plate to do better."""
-        latest = list(self.heels.values())[-_LATEST_HEELS:]
+        latest = list(self.samples.values())[-_LATEST_HEELS:]
         return median(heel.radius_m for heel in latest) > SHARP_M if latest else bool(self.fitted)
 
     @property
@@ -105,5 +105,5 @@ def overlap(one: Earshot, other: Earshot) -> bool:
     return one is None or other is None or not set(one).isdisjoint(other)
 
 
-def earshot_of(hearing: Flags | None) -> Earshot:
-    return None if hearing is None or hearing.all() else tuple(hearing.nonzero()[0].tolist())
+def earshot_of(reached: Flags | None) -> Earshot:
+    return None if reached is None or reached.all() else tuple(reached.nonzero()[0].tolist())

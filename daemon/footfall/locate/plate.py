@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from footfall.arrays import TINY, Complexes, Floats
+from footfall.arrays import TINY, TINY_SINGLE, Complexes, Floats
 from footfall.detect.spectra import LAPLACE_PER_S, Spectra
-from footfall.locate.places import Places
+from footfall.locate.plate_grid import PlateGrid
 
 _LEAST_PASSING = 0.02  # of a wave, past a wall
 _WELL_OUTSIDE_M = 0.35
@@ -20,12 +20,11 @@ _DECAY_PER_S = 35.0  # the floor's own, and what the end of the window cuts off
 _ECHOES = 3  # from wall to wall
 _MODEL_ERROR, _FAINT_SHARE = 0.3, 0.02  # relative to a sensor's own level, and to the mean power
 _SMOOTHING = sum(np.eye(len(LAPLACE_PER_S), k=k) for k in (-1, 0, 0, 1)) / 4  # over frequency
-NOTHING = 1e-30  # keeps a division finite in single precision
 _NOISE_RIDGE = 0.03  # its covariance rests on few windows
 _SHARPNESS = 0.5  # of the likelihood, as neighbouring frequencies share their errors
 
 
-class Build(NamedTuple):
+class PlateParameters(NamedTuple):
     """An orthotropic plate on springs. A stiffness is the root of a rigidity over the mass."""
 
     along_x_m2_s: float
@@ -39,12 +38,12 @@ class Build(NamedTuple):
     margin_m: float = 0.0
     """From the walls to the edges that echo."""
 
-    def fields(self, places: Places, sensors_m: Floats) -> Complexes:
+    def fields(self, grid: PlateGrid, sensors_m: Floats) -> Complexes:
         """What each sensor feels of a force at each place, shaped (frequency, sensor, place)."""
-        edges_m = places.walls_m + np.array([-1, 1]) * self.margin_m
+        edges_m = grid.walls_m + np.array([-1, 1]) * self.margin_m
         (x2, along_x), (y2, along_y) = (
             _waves(*axis)
-            for axis in zip(self[:2], self[4:6], places.axes_m, edges_m, sensors_m.T, strict=True)
+            for axis in zip(self[:2], self[4:6], grid.axes_m, edges_m, sensors_m.T, strict=True)
         )
         bending = 2 * self.twisting_m2_s**2 * np.outer(x2, y2)
         bending += (self.along_x_m2_s * x2[:, None]) ** 2 + (self.along_y_m2_s * y2) ** 2
@@ -84,7 +83,7 @@ class PlateMatch(NamedTuple):
     deviation_m: float
     """Of the posterior."""
     misfit: Misfit
-    times_usual: Misfit
+    misfit_ratio: Misfit
     outside: float | None
     """The probability that it fell well beyond the walls. None if the plate is young."""
     level_db: float
@@ -94,10 +93,10 @@ class PlateMatch(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plate:
-    build: Build
+    parameters: PlateParameters
     gains: Floats
     """Negative for a sensor that is wired the other way round."""
-    places: Places
+    grid: PlateGrid
     fields: Complexes
     """At those places, with the gains."""
     misfit: Misfit
@@ -110,16 +109,16 @@ class Plate:
     """It was fitted to so few heels that it may be quite wrong."""
 
     @property
-    def runs_on(self) -> float:
+    def edge_transmission(self) -> float:
         """From 0 for a floor whose edges echo fully, to 1 for one that has none."""
-        return 1 - max(abs(self.build.echo_x), abs(self.build.echo_y))
+        return 1 - max(abs(self.parameters.echo_x), abs(self.parameters.echo_y))
 
     @cached_property
     def _log_reach(self) -> Floats:
         """A wall that echoes fully is the floor's edge. Beyond it lie only mirror images."""
-        low_m, high_m = self.places.walls_m.T
-        is_beyond = (self.places.points_m < low_m) | (self.places.points_m > high_m)
-        passing = np.maximum(1 - np.abs(self.build[4:6]), _LEAST_PASSING)
+        low_m, high_m = self.grid.walls_m.T
+        is_beyond = (self.grid.points_m < low_m) | (self.grid.points_m > high_m)
+        passing = np.maximum(1 - np.abs(self.parameters[4:6]), _LEAST_PASSING)
         return np.asarray(is_beyond @ np.log(np.square(passing)))
 
     def match(self, spectra: Spectra, near_m: Floats, radius_m: float) -> PlateMatch:
@@ -127,23 +126,25 @@ class Plate:
         whitening = np.linalg.inv(np.linalg.cholesky(errors)) * spectra.working
         whitening = whitening.astype(np.complex64)
         heard, expected = whitening @ spectra.values[..., None], whitening @ self.fields
-        explained = powers(heard.conj().mT @ expected)[:, 0] / (powers(expected).sum(1) + NOTHING)
+        explained = powers(heard.conj().mT @ expected)[:, 0] / (
+            powers(expected).sum(1) + TINY_SINGLE
+        )
         whole = powers(heard).sum(1)
-        logs = self.places.log_prior(near_m, radius_m)
+        logs = self.grid.log_prior(near_m, radius_m)
         sensors = int(spectra.working.sum())
         logs += self._log_reach + log_likelihood(whole, explained, sensors)
         posterior = np.exp(logs - logs.max())
         posterior /= posterior.sum()
-        position_m = posterior @ self.places.points_m
+        position_m = posterior @ self.grid.points_m
         left = float(whole.sum() - explained[:, logs.argmax()].sum()) + TINY
         freedom = (sensors - 1) * len(LAPLACE_PER_S)
         misfit = Misfit(left / (float(whole.sum()) + TINY), left / freedom)
         return PlateMatch(
             position_m,
-            float(np.sqrt(posterior @ np.square(self.places.points_m - position_m).sum(1))),
+            float(np.sqrt(posterior @ np.square(self.grid.points_m - position_m).sum(1))),
             misfit,
             Misfit(misfit.share / self.misfit.share, misfit.size / self.misfit.size),
-            None if self.is_young else float(posterior @ (self.places.beyond_m > _WELL_OUTSIDE_M)),
+            None if self.is_young else float(posterior @ (self.grid.beyond_m > _WELL_OUTSIDE_M)),
             spectra.level_db,
             sensors,
         )

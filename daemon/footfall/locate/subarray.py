@@ -9,7 +9,7 @@ import shapely
 
 from footfall.arrays import Flags, Floats, Indices
 from footfall.locate.evidence import TRUST
-from footfall.locate.places import clear_of_walls
+from footfall.locate.plate_grid import wall_log_prior
 from footfall.locate.propagation import Propagation
 from footfall.site.geometry import grid_in
 
@@ -34,7 +34,7 @@ class Sample:
 
 
 @dataclass(frozen=True, slots=True)
-class Priors:
+class SlopePriors:
     """How steeply each feature usually grows with range."""
 
     slopes: Floats
@@ -53,7 +53,7 @@ class Grid:
         self.outline, self.walls, size_m = outline, outline.exterior, propagation.size_m
         self.points_m = grid_in(outline, _GRID_POINTS)
         self.cell_m = float(np.sqrt(outline.area / len(self.points_m)))
-        self.log_prior = clear_of_walls(self.walls, self.points_m)
+        self.log_prior = wall_log_prior(self.walls, self.points_m)
         shares = np.arange(_RING_POINTS) / _RING_POINTS
         rings = [outline.buffer(max(1.0, away * size_m)).exterior for away in _OUTSIDE_RINGS]
         spots = [shapely.line_interpolate_point(ring, shares, normalized=True) for ring in rings]
@@ -76,7 +76,7 @@ class Subarray:
     sensors: Indices | None = None
     """Which of the site's they are. None for all."""
     is_surveyed: bool = False
-    priors: Priors | None = None
+    priors: SlopePriors | None = None
     samples: Mapping[tuple[int, ...], Sample] = field(default_factory=dict)
     """The latest step's, in each cell of the floor."""
     steps: int = 0

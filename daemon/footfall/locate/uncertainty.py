@@ -25,9 +25,11 @@ LEAST_RADIUS_M = 0.02  # a heel is that wide
 _PER_SPREAD = 1.4  # nine tenths of a region lie within about this of its RMS extent
 _RADIUS_M_HZ = 60.0  # over the rate: picks are good to a fraction of a sample
 _FINE_RATE_HZ = 2000.0  # below it, the band of a hard heel is cut
-# A radius is 2.15 deviations, and a step shares half of that error with the one before.
 _OVER_A_DAY = 1.08  # without it, a plate's radius held 86% of 18 simulated days' steps
-_ERROR_PER_RADIUS, _MOST_ERROR_M = 0.3, 0.5
+
+_RADIUS_DEVIATIONS, _MOST_DEVIATION_M = 2.15, 0.6  # a round normal error is inside, nine in ten
+# Steps near each other share part of their error: half of it with the very step before.
+_SCATTER_PER_RADIUS, _ERROR_PER_RADIUS, _MOST_ERROR_M = 0.38, 0.3, 0.5
 
 _UNEVEN_QUANTILE = 0.6  # turns and gross errors lie above it
 _NATURAL_UNEVENNESS_M = 0.1  # what that quantile is for true positions
@@ -44,13 +46,13 @@ _TIDY_RADIUS, _SCALE_PER_RADIUS, _SCALE_BOUNDS = 0.03, 1.6, (0.02, 0.12)
 # Set to hold nine errors in ten on 47 simulated days and walks, on slabs, screeds and joists.
 _PER_PLATE_DEVIATION, _PER_PLATE_SCALE, _ODD_STEP_POWER = 0.38, 0.7, 0.2
 _PLATE_M, _PLATE_M_PER_SHARE = 0.055, 0.42  # the first is the tape measure's and the grid's
-_SOUND_SHARE, _SCALE_PER_EXCESS = 0.27, 5.0  # four sensors on a slab leave less than the first
+_GOOD_FIT_SHARE, _SCALE_PER_EXCESS = 0.27, 5.0  # four sensors on a slab leave less than the first
 _AGAINST_KNOWN = 2.0  # known spots are better evidence than a plate's own
 _PER_LONG_ECHO, _ONE_ROOM_M = 0.13, 2.2  # the far edges of a larger floor pin it poorly
 _YOUNG_PLATE = 1.6  # one that rests on a few walks fits them better than it does the floor
 _PLATE_SCALE, _SCALE_PER_SHARE, _ALWAYS, _SURE_SCALE = 0.042, 0.75, 0.28, 0.13
 # Where no edge echoes, what is left is mostly late and harmless. But unseen walls bend the waves.
-_HARMLESS_SHARE, _PER_DISAGREEMENT, _RUNS_ON_M = 0.85, 0.44, 0.24
+_HARMLESS_SHARE, _PER_DISAGREEMENT, _MOST_DISAGREEMENT_M = 0.85, 0.44, 0.24
 
 _LEAST_VARIANCE = 0.08  # of kriging: even a familiar step is a little out
 _FITTED_RESIDUALS = 4.1  # the fit places a step to suit its neighbours, so a new one is further out
@@ -66,6 +68,16 @@ Allowances = list[dict[str, float]]
 class Estimate(NamedTuple):
     position_m: Floats
     radius_m: float
+
+
+def deviation_m(radius_m: float) -> float:
+    """Along each axis, of a step's place on the plan."""
+    return min(radius_m / _RADIUS_DEVIATIONS, _MOST_DEVIATION_M)
+
+
+def scatter_m(radius_m: float) -> float:
+    """Along each axis, of repeated impacts at one spot."""
+    return min(_SCATTER_PER_RADIUS * radius_m, _MOST_DEVIATION_M)
 
 
 def step_variance_m2(radius_m: float) -> float:
@@ -155,25 +167,26 @@ def plate_radii_m(match: PlateMatch, panel: Panel) -> tuple[float, float]:
     by how far the fused method disagrees.
     """
     plate = panel.plate
-    out_m = dist(match.position_m.tolist(), plate.places.walls_m.mean(1).tolist())
+    out_m = dist(match.position_m.tolist(), plate.grid.walls_m.mean(1).tolist())
     unexplained_m = _PLATE_M + _PLATE_M_PER_SHARE * plate.misfit.share
-    shared_m = max(panel.surprise, _YOUNG_PLATE if plate.is_young else 1) * hypot(
-        unexplained_m * (1 - _HARMLESS_SHARE * plate.runs_on),
-        _PER_LONG_ECHO * plate.build.margin_m * max(out_m - _ONE_ROOM_M, 0),
+    shared_m = max(panel.misfit_ratio, _YOUNG_PLATE if plate.is_young else 1) * hypot(
+        unexplained_m * (1 - _HARMLESS_SHARE * plate.edge_transmission),
+        _PER_LONG_ECHO * plate.parameters.margin_m * max(out_m - _ONE_ROOM_M, 0),
         _PER_PLATE_SCALE * _plate_scale_uncertainty(plate) * out_m,
-        plate.runs_on * min(_PER_DISAGREEMENT * plate.disagreement_m, _RUNS_ON_M),
+        plate.edge_transmission
+        * min(_PER_DISAGREEMENT * plate.disagreement_m, _MOST_DISAGREEMENT_M),
     )
     own_m = _PER_PLATE_DEVIATION * scarcity(match.sensors) * match.deviation_m
-    return hypot(own_m, shared_m * match.times_usual.share**_ODD_STEP_POWER), shared_m
+    return hypot(own_m, shared_m * match.misfit_ratio.share**_ODD_STEP_POWER), shared_m
 
 
 def _plate_scale_uncertainty(plate: Plate) -> float:
     """What a plate cannot explain biases it, and most with few sensors."""
     share = plate.misfit.share
     # Few sensors can mistake a floor for another, if no echo pins it. It then fits poorly.
-    mistaken = _SCALE_PER_EXCESS * plate.runs_on * max(share - _SOUND_SHARE, 0)
-    want = scarcity(plate.sensors) - 1
-    return _PLATE_SCALE + _SCALE_PER_SHARE * share**2 * (_ALWAYS + want) + mistaken * want
+    mistaken = _SCALE_PER_EXCESS * plate.edge_transmission * max(share - _GOOD_FIT_SHARE, 0)
+    shortage = scarcity(plate.sensors) - 1
+    return _PLATE_SCALE + _SCALE_PER_SHARE * share**2 * (_ALWAYS + shortage) + mistaken * shortage
 
 
 def map_estimate(of: FingerprintMap, position_m: Floats, kriging_variance: float) -> Estimate:
@@ -197,7 +210,7 @@ def map_allowances(of: FingerprintMap, position_m: Floats, kriging_variance: flo
 def map_residual_m(
     steps: MapSteps, positions_m: Floats, interpolated_m: Floats, kriging_variances: Floats
 ) -> float:
-    """From how far each of a map's steps lies from where its look-alikes would put it."""
+    """From how far each of a map's steps lies from where its neighbours would put it."""
     residuals_m = np.hypot(*(interpolated_m - positions_m).T)
     residuals_m *= np.where(steps.is_known, _KNOWN_RESIDUALS, _FITTED_RESIDUALS)
     residual_m = float(np.quantile(residuals_m / (kriging_variances + _LEAST_VARIANCE), 0.9))
@@ -208,7 +221,7 @@ def map_residual_m(
     return max(residual_m, _FOLDED_MARGIN * float(np.quantile(apart_m, 0.9)) / _LEAST_VARIANCE)
 
 
-def told_radius_m(radius_m: float, floor: FloorModel, *, is_on_plate: bool) -> float:
+def published_radius_m(radius_m: float, floor: FloorModel, *, is_on_plate: bool) -> float:
     """A plate is judged by lone walkers' heels, and a day also has pairs and faint steps."""
     has_known_spots = floor.map is not None and floor.map.steps.is_known.any()
     return round(radius_m * _OVER_A_DAY, 4) if is_on_plate and not has_known_spots else radius_m

@@ -1,4 +1,4 @@
-"""Rival hypotheses of who is where. Unlikely ones are kept for hours, so that a mistake can heal.
+"""Hypotheses of who is where. Unlikely ones are kept for hours, so that a mistake can be undone.
 
 A hypothesis's `log_odds` leave out its occupants' present silences, which follow from the time.
 """
@@ -9,8 +9,8 @@ from math import exp, log1p
 from operator import itemgetter
 from typing import NamedTuple
 
-from footfall.presence.accounts import Passage
 from footfall.presence.doors import Doorway
+from footfall.presence.likelihoods import Passage
 from footfall.presence.occupant import Occupant
 from footfall_drivers.limits import MAX_PEOPLE
 
@@ -20,10 +20,10 @@ _MOST_OCCUPANTS = 240  # over all hypotheses, so a party costs no more than a fa
 _FEWEST_HYPOTHESES = 8
 _SAME_PLACE_M = 1.5
 _NEVER_THERE_LOG_ODDS = -3.0  # at each walk of someone else
-_LONG_S = 1200.0  # of silence, after which a guest is doubted so
+_LONG_S = 1200.0  # of silence, after which a guest may never have been there
 
 
-class Account(NamedTuple):
+class Association(NamedTuple):
     """What a hypothesis made of the latest tracklet. With nothing in it, that was nobody's."""
 
     maker: Occupant | None = None
@@ -35,7 +35,7 @@ class Account(NamedTuple):
     went_by: Doorway | None = None
 
 
-_NOBODYS = Account()
+_AS_CLUTTER = Association()
 
 
 class Hypothesis(NamedTuple):
@@ -45,7 +45,7 @@ class Hypothesis(NamedTuple):
     """The keys of those who last went out by a door."""
     passage: Passage | None = None
     """The latest."""
-    account: Account = Account()
+    association: Association = Association()
 
 
 Belief = list[Hypothesis]
@@ -88,7 +88,7 @@ def moved(
     log_odds: float,
     changes: Iterable[tuple[Occupant | None, Occupant | None]],
     t: float,
-    account: Account | None = None,
+    association: Association | None = None,
 ) -> Hypothesis:
     """With each occupant replaced by another. None stands for outside. Their silences end then."""
     occupants, left = hypothesis.occupants, hypothesis.left
@@ -100,10 +100,10 @@ def moved(
         if after is not None:
             occupants = (*occupants, after)[-MAX_PEOPLE:]  # the one who is longest silent goes
     log_odds += hypothesis.log_odds
-    return Hypothesis(log_odds, occupants, left, hypothesis.passage, account or _NOBODYS)
+    return Hypothesis(log_odds, occupants, left, hypothesis.passage, association or _AS_CLUTTER)
 
 
-def with_doubts(belief: Belief, t: float, residents: int | None) -> Belief:
+def with_false_occupants(belief: Belief, t: float, residents: int | None) -> Belief:
     """Someone may never have been there, if no walk took them there or they are one too many."""
     fewer = [
         moved(hypothesis, _NEVER_THERE_LOG_ODDS, [(each, None)], t)._replace(left=hypothesis.left)

@@ -15,7 +15,7 @@ class Contact:
     moved_t: tuple[float, float] = (-inf, -inf)
     """The last two changes."""
     trust: float = _TRUST
-    """The share of the passages that it has told of."""
+    """The share of the passages that it has reported."""
 
     def change(self, t: float, *, is_open: bool) -> None:
         self.is_open, self.moved_t = is_open, (self.moved_t[1], t)

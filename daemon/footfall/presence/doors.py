@@ -50,8 +50,7 @@ class Doors:
         home = Home(site)
         self.exits = [_way_out(door, home) for door in home.exits]
         self.inner = [_inner(door, way) for door in home.inner_doors for way in (1, -1)]
-        self._ignored = shapely.union_all([zone.polygon for zone in site.zones_of("ignore")])
-        self._ignores = not self._ignored.is_empty
+        self._ignored = site.ignored
 
     def in_doorway(self, place_m: complex, variance_m2: float) -> float:
         """From 1 on the threshold of a way out, to 0 where someone might settle."""
@@ -61,7 +60,7 @@ class Doors:
     def audible_m(self, doorway: Doorway, place_m: complex) -> float:
         """Of the way from there to the door, the part on which steps would be heard."""
         away_m = doorway.distance_m(place_m)
-        if not self._ignores:
+        if self._ignored.is_empty:
             return away_m
         way = shapely.LineString([(end.real, end.imag) for end in (place_m, doorway.threshold_m)])
         return max(away_m - float(way.intersection(self._ignored).length), 0.0)

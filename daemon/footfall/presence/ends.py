@@ -5,12 +5,9 @@ from math import exp, hypot, inf
 from statistics import median_high
 
 from footfall.presence.doors import Doorway
-from footfall.presence.shape import LONGEST_STEP_M, above, lighter_db
-from footfall.presence.surroundings import Surroundings
+from footfall.presence.scene import Scene
+from footfall.presence.walk_odds import LONGEST_STEP_M, above, lighter_db
 from footfall.track.measurement import Measurement
-
-_RADIUS_DEVIATIONS = 2.15  # a round normal error is inside so many, nine times in ten
-_MOST_ERROR_M = 0.6
 
 # Which steps fell beyond the sensed floor.
 _BEYOND_WALL = 0.3  # the plate's probability
@@ -29,35 +26,30 @@ _FURTHEST_M = 6.0
 _HEADING_M, _DIRECTNESS, _TURNS = 1.0, (0.1, 0.25), 0.02
 
 
-def error_m(step: Measurement) -> float:
-    """Along each axis."""
-    return min(step.fix.radius_m / _RADIUS_DEVIATIONS, _MOST_ERROR_M)
-
-
 class End:
-    def __init__(self, steps: list[Measurement], way: int, around: Surroundings) -> None:
+    def __init__(self, steps: list[Measurement], way: int, scene: Scene) -> None:
         """`way` is 1 at the last step, and -1 at the first."""
-        self._steps, self._around = steps, around
+        self._steps, self._scene = steps, scene
         self.beyond = self._count_beyond()
         """How many of the steps may have fallen beyond the sensed floor."""
         self.inside = steps[self.beyond :] or steps
         """The rest, or all if there are none."""
-        heard = around.steps_beyond(steps[0].t, way) if self._door_m(steps[0]) < _BY_DOOR_M else 0
+        heard = scene.steps_beyond(steps[0].t, way) if self._door_m(steps[0]) < _BY_DOOR_M else 0
         self.odds_inside = _PER_STEP_BEYOND ** min(self.beyond + heard, _MOST_BEYOND)
 
     def chance(self, door: Doorway, hidden_s: float) -> float:
         """That a walk through that door would end so. Others walked on for `hidden_s`."""
-        around, steps = self._around, self._nearest(door)
+        scene, steps = self._scene, self._nearest(door)
         step = steps[0]
-        away_m = around.doors.audible_m(door, step.place_m)
-        if away_m > _STEP_M and around.zones.room_at(step.place_m) != door.room:
+        away_m = scene.doors.audible_m(door, step.place_m)
+        if away_m > _STEP_M and scene.zones.room_at(step.place_m) != door.room:
             away_m += _OTHER_ROOM_M
         if away_m > _FURTHEST_M:
             return 0.0
         lengths_m = [abs(a.place_m - b.place_m) for a, b in pairwise(steps[:_MEASURED_STEPS])]
         short_m = away_m - min(median_high([*lengths_m, _STEP_M]), LONGEST_STEP_M)
         # Errors are at their worst by a wall, and point into the room.
-        inward_m = error_m(step)
+        inward_m = step.deviation_m
         chance = above(inward_m, short_m, hypot(inward_m, _STEP_SCATTER_M))
         chance += _UNHEARD * exp(-max(short_m, 0) / (_UNHEARD_M + inward_m))
         if hidden_s > 0:
@@ -65,18 +57,18 @@ class End:
             chance += _HIDDEN * exp(-max(short_m, 0) / hidden_m)
         elif door.is_inner:  # its steps in the next room would have been heard
             chance *= _UNHEARD
-        return chance * _heads_for(door, steps) * around.passage_odds(door, step.t)
+        return chance * _heads_for(door, steps) * scene.passage_odds(door, step.t)
 
     def density(self, door: Doorway) -> float:
         """Per square metre, that a walk which came in by that door would begin so."""
         return self.chance(door, self.inside[0].busy_s) / (2 * door.half_width_m * _STEP_M)
 
     def _door_m(self, step: Measurement) -> float:
-        exits = self._around.doors.exits
+        exits = self._scene.doors.exits
         return min([door.distance_m(step.place_m) for door in exits], default=inf)
 
     def _count_beyond(self) -> int:
-        count, at_door, usual_db = 0, 0, self._around.habits.tread_db
+        count, at_door, usual_db = 0, 0, self._scene.priors.tread_db
         for index, step in enumerate(self._steps):
             door_m, plate = self._door_m(step), step.fix.on_plate
             outside = (plate.match.outside or 0.0) if plate else 0.0
@@ -106,5 +98,5 @@ def _heads_for(door: Doorway, steps: list[Measurement]) -> float:
     earlier = next((s for s in steps if abs(s.place_m - last.place_m) > _HEADING_M), steps[-1])
     came_m, to_go_m = last.place_m - earlier.place_m, door.way_m(last.place_m)
     onward_m = (came_m * to_go_m.conjugate()).real / abs(to_go_m)
-    directness = onward_m / (abs(came_m) + error_m(last) + _STEP_SCATTER_M)
+    directness = onward_m / (abs(came_m) + last.deviation_m + _STEP_SCATTER_M)
     return _TURNS + (1 - _TURNS) * above(directness, *_DIRECTNESS)

@@ -7,9 +7,9 @@ hypotheses share it.
 from math import exp, log
 from typing import NamedTuple
 
-from footfall.presence.habits import Place, Wait
+from footfall.presence.priors import Place, SilenceModel
 from footfall.presence.zones import Hold
-from footfall.track.motion import disc
+from footfall.track.motion import normal_2d
 
 _REACH_M = 0.35  # from where their last step fell to where they shift a foot, or rise
 _MISPLACED, _MISPLACED_M = 0.1, 1.2  # their last steps went unheard, or this sound is far out
@@ -27,7 +27,7 @@ class Occupant(NamedTuple):
     room: str | None
     is_sensed: bool
     """False in a room that has no sensors. Their place is then its door."""
-    wait: Wait
+    silence: SilenceModel
     hold: Hold
     stopped_t: float
     walked_t: float
@@ -40,7 +40,7 @@ class Occupant(NamedTuple):
     """The key of the last that was theirs."""
     was_followed: bool = True
     """A clear walk took them to their place, and not only a sound that was heard there."""
-    was_astray: bool = False
+    was_mislocated: bool = False
     """That walk began far from where they were thought to be."""
     has_entered: bool = False
     """That was the walk which brought them into the home by a door."""
@@ -59,18 +59,18 @@ class Occupant(NamedTuple):
     def log_silence(self, t: float) -> float:
         """Of there being no sign of them until then."""
         overstays = _OVERSTAYS if t > self.held_until_t else 1
-        return log(overstays * self.wait.survival(self.silent_s(t)))
+        return log(overstays * self.silence.survival(self.silent_s(t)))
 
     def signs_per_s(self, t: float) -> float:
         silent_s = self.silent_s(t)
         overstays = _OVERSTAYS if t > self.held_until_t and not self.hold.is_stated else 1
-        return overstays * self.wait.density(silent_s) / self.wait.survival(silent_s)
+        return overstays * self.silence.density(silent_s) / self.silence.survival(silent_s)
 
     def nearness(self, place_m: complex, variance_m2: float, room: str | None) -> float:
         """The density per square metre of a sign of theirs being placed there."""
         offset_m, variance_m2 = place_m - self.place_m, variance_m2 + self.variance_m2
-        near = (1 - _MISPLACED) * disc(offset_m, _REACH_M**2 + variance_m2)
-        far = _MISPLACED * disc(offset_m, _MISPLACED_M**2 + variance_m2)
+        near = (1 - _MISPLACED) * normal_2d(offset_m, _REACH_M**2 + variance_m2)
+        far = _MISPLACED * normal_2d(offset_m, _MISPLACED_M**2 + variance_m2)
         return near + far * (1 if room == self.room else _NEXT_ROOM)
 
     def after_hidden_steps(self, place_m: complex, variance_m2: float, hidden_s: float) -> float:
@@ -85,4 +85,4 @@ class Occupant(NamedTuple):
 def hidden_density(offset_m: complex, variance_m2: float, hidden_s: float) -> float:
     """Per square metre, of a walker's being next heard so far on."""
     gone_m = _HIDDEN_M_S * min(max(hidden_s, 0), _LONGEST_HIDDEN_S)
-    return disc(offset_m, gone_m**2 + _REACH_M**2 + variance_m2)
+    return normal_2d(offset_m, gone_m**2 + _REACH_M**2 + variance_m2)

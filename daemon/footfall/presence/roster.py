@@ -1,4 +1,4 @@
-"""Gives the people who are counted their ids, and tells what becomes of each."""
+"""Gives the people who are counted their ids, and reports what becomes of each."""
 
 from collections.abc import Container, Mapping
 
@@ -21,7 +21,7 @@ class Roster:
         self.people: dict[int, Person] = {}
         """By their occupants' keys, as are the ids."""
         self._ids: dict[int, int] = {}
-        self._told: dict[int, tuple[complex, float, Tracklet | None]] = {}
+        self._published: dict[int, tuple[complex, float, Tracklet | None]] = {}
         self.configure(site)
 
     def configure(self, site: Site) -> None:
@@ -50,16 +50,16 @@ class Roster:
         for key, occupant in counted.items():
             walk = under_way.get(occupant.tracklet)
             walk = walk if walk and occupant.walked_t >= walk.first[0].t else None
-            told, before = (occupant.place_m, occupant.walked_t, walk), self.people.get(key)
+            published, before = (occupant.place_m, occupant.walked_t, walk), self.people.get(key)
             self.people[key] = person = self._person(occupant, walk, before)
-            if before is None or self._told.get(key) != told:
+            if before is None or self._published.get(key) != published:
                 changes.append(person.report(t))
-            self._told[key] = told
+            self._published[key] = published
         return changes
 
     def _person(self, occupant: Occupant, walk: Tracklet | None, before: Person | None) -> Person:
         place_m = occupant.place_m
-        if before and place_m == self._told.get(occupant.key, [None])[0]:
+        if before and place_m == self._published.get(occupant.key, [None])[0]:
             x, y = before.position_m
         else:
             x, y = nearest_inside(self._outline, np.array([place_m.real, place_m.imag])).tolist()
@@ -84,8 +84,8 @@ class Roster:
             }
             if apart_m and apart_m[old := min(apart_m, key=apart_m.__getitem__)] < _SAME_PERSON_M:
                 self.people[key], self._ids[key] = self.people.pop(old), self._ids.pop(old)
-                self._told.pop(old)
+                self._published.pop(old)
 
     def _end(self, key: int, state: str, t: float) -> Track:
-        del self._ids[key], self._told[key]  # should they be found again, they are someone new
+        del self._ids[key], self._published[key]  # should they be found again, they are someone new
         return self.people.pop(key)._replace(state=state).report(t)

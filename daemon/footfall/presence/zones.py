@@ -24,7 +24,7 @@ class Hold(NamedTuple):
     """The site file gives it, so it runs from the last walk. The usual one runs from any sign."""
 
 
-class _Around(NamedTuple):
+class _Nearby(NamedTuple):
     inside: frozenset[str]
     """These three are of the areas that are no rooms."""
     nearly: frozenset[str]
@@ -55,7 +55,7 @@ class Zones:
                 *(self.polygons[name] for name in self._parts),
             ]
         )
-        self._around = lru_cache(_REMEMBERED_PLACES)(self._measured)
+        self._nearby = lru_cache(_REMEMBERED_PLACES)(self._find_nearby)
         self._room_of = {name: self.room_at(self.middle_m(name)) for name in self._parts}
         self._holds_s = {zone.name: zone.hold_s for zone in areas if zone.hold_s}
         self._holds_s |= {z.leads_to: z.hold_s for z in site.zones if z.leads_to and z.hold_s}
@@ -65,7 +65,7 @@ class Zones:
         return complex(*self.polygons[name].representative_point().coords[0])
 
     def room_at(self, place_m: complex) -> str | None:
-        return self._around(place_m).room
+        return self._nearby(place_m).room
 
     def room_among(self, names: frozenset[str]) -> str | None:
         return next((room for room in self.rooms if room in names), None)
@@ -82,9 +82,9 @@ class Zones:
         """The zones of someone who has come that way. Near an edge, where they were decides."""
         parts = frozenset(before)
         room, is_new = self.room_among(parts), self.whole not in parts
-        for around in map(self._around, places_m):
-            parts = around.inside | (around.nearly & parts)
-            room, is_new = around.room if is_new or room not in around.not_yet_left else room, False
+        for nearby in map(self._nearby, places_m):
+            parts = nearby.inside | (nearby.nearly & parts)
+            room, is_new = nearby.room if is_new or room not in nearby.not_yet_left else room, False
         return parts.union([self.whole, self.home], [] if room is None else [room])
 
     def smallest(self, places_m: Iterable[complex]) -> str:
@@ -99,13 +99,13 @@ class Zones:
         if self.whole not in names:
             return hold if hold.is_stated else Hold(_UNSENSED_HOLD_S, is_stated=False)
         room = self.room_among(names)
-        beside = (name for name in self._around(place_m).beside if self._room_of[name] == room)
+        beside = (name for name in self._nearby(place_m).beside if self._room_of[name] == room)
         longest_s = max((self._holds_s.get(name, 0) for name in beside), default=0)
         return Hold(longest_s, is_stated=True) if longest_s > hold.seconds else hold
 
-    def _measured(self, place_m: complex) -> _Around:
+    def _find_nearby(self, place_m: complex) -> _Nearby:
         if len(self.rooms) == 1 and not self._parts:
-            return _Around(frozenset(), frozenset(), frozenset(), self.rooms[0], frozenset())
+            return _Nearby(frozenset(), frozenset(), frozenset(), self.rooms[0], frozenset())
         point = shapely.points(place_m.real, place_m.imag)
         door_m, *apart_m = shapely.distance(self._shapes, point).tolist()
         rooms_m = dict(zip(self.rooms, apart_m, strict=False))
@@ -116,7 +116,7 @@ class Zones:
             for most_m in (0, _HYSTERESIS_M, _BESIDE_M)
         )
         kept = frozenset(name for name, each_m in rooms_m.items() if each_m < kept_m)
-        return _Around(inside, nearly, beside, min(rooms_m, key=rooms_m.__getitem__), kept)
+        return _Nearby(inside, nearly, beside, min(rooms_m, key=rooms_m.__getitem__), kept)
 
 
 def _free(name: str, taken: list[str]) -> str:

@@ -87,8 +87,8 @@ class Commands:
         self._unread.pop(request.zone, None)
 
     def _note_unread(self, request: Request) -> None:
-        self._pipeline.presence.around.check_switch(request.zone or "")
-        if contact := self._pipeline.presence.around.contacts.get(request.zone or ""):
+        self._pipeline.presence.scene.check_switch(request.zone or "")
+        if contact := self._pipeline.presence.scene.contacts.get(request.zone or ""):
             contact.is_open = None
         self._unread[request.zone or ""] = (request.payload or "")[:_MOST_PAYLOAD]
 

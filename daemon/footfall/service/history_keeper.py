@@ -7,10 +7,10 @@ from math import inf
 from pathlib import Path
 
 from footfall.history import database, shifts
+from footfall.history.clock_epoch import MOST_ROWS, ClockEpoch
 from footfall.history.ledger import Ledger
 from footfall.history.retention import oldest_kept_s
 from footfall.history.rows import Row
-from footfall.history.stretch import MOST_ROWS, Stretch
 from footfall.locate.floor import FloorModel
 from footfall.messages import Message
 from footfall.service.clock import Step, WallClock
@@ -46,7 +46,7 @@ class HistoryKeeper:
         self._site: Site | None = None
         self._file: HistoryFile | None = None
         self._ledger, self._setups = Ledger(), SetupWatch()
-        self._stretch, self._closed = Stretch(), list[Stretch]()
+        self._epoch, self._closed = ClockEpoch(), list[ClockEpoch]()
         self._asked_s = self._pruned_s = -inf
         self.drops = 0
 
@@ -60,7 +60,7 @@ class HistoryKeeper:
         if old and path is None:
             self._disk.cancel(_WHAT)
             self._disk.submit(_WHAT, self._job(old))
-            self._ledger, self._stretch, self._closed = Ledger(), Stretch(), []
+            self._ledger, self._epoch, self._closed = Ledger(), ClockEpoch(), []
         if old and old.path == path:
             old.loss = None
         else:
@@ -80,12 +80,12 @@ class HistoryKeeper:
             self._setups.look(self._site, floor, self._now_s, follows_forget=True)
 
     def note_step(self, step: Step) -> None:
-        if step.corrects and self._stretch.may_move:
-            self._stretch.late_s += step.seconds
+        if step.corrects and self._epoch.may_move:
+            self._epoch.late_s += step.seconds
         else:
             self._keep(self._ledger.unfinished)
-            self._closed = [each for each in (*self._closed, self._stretch) if each.waiting]
-            self._ledger, self._stretch = Ledger(), Stretch()
+            self._closed = [each for each in (*self._closed, self._epoch) if each.waiting]
+            self._ledger, self._epoch = Ledger(), ClockEpoch()
         self.save()
 
     def note(self, messages: list[Message]) -> None:
@@ -93,10 +93,10 @@ class HistoryKeeper:
             return
         for message in messages:
             assert message.time is not None
-            self._keep(self._ledger.note(message, message.time - self._stretch.late_s))
+            self._keep(self._ledger.note(message, message.time - self._epoch.late_s))
         if self._clock.is_proven:
-            self._stretch.may_move = False
-        has_news = self._stretch.waiting or self._setups.has_news
+            self._epoch.may_move = False
+        has_news = self._epoch.waiting or self._setups.has_news
         if time.monotonic() - self._asked_s > (_SOON_S if has_news else _AT_LEAST_S):
             self.save()
 
@@ -107,30 +107,30 @@ class HistoryKeeper:
 
     @property
     def _now_s(self) -> float:
-        return round(self._clock.unix_s - self._stretch.late_s, 3)
+        return round(self._clock.unix_s - self._epoch.late_s, 3)
 
     def _keep(self, rows: list[Row]) -> None:
-        if sum(len(each.waiting) for each in (*self._closed, self._stretch)) < MOST_ROWS:
-            self._stretch.waiting += rows
+        if sum(len(each.waiting) for each in (*self._closed, self._epoch)) < MOST_ROWS:
+            self._epoch.waiting += rows
         else:
             self.drops += len(rows)
 
     def _job(self, file: HistoryFile) -> partial[None]:
         keep_s = ((self._site and self._site.history.keep_days) or inf) * _DAY_S
-        stretches = [*self._closed, self._stretch]
-        return partial(file.write, partial(self._write, stretches, self._ledger.unfinished, keep_s))
+        epochs = [*self._closed, self._epoch]
+        return partial(file.write, partial(self._write, epochs, self._ledger.unfinished, keep_s))
 
     def _write(
         self,
-        stretches: list[Stretch],
+        epochs: list[ClockEpoch],
         unfinished: list[Row],
         keep_s: float,
         history: sqlite3.Connection,
     ) -> None:
-        *closed, stretch = stretches
+        *closed, epoch = epochs
         for each in closed:
             each.write(history, [], [])
-        stretch.write(history, unfinished, notes := self._setups.notes)
+        epoch.write(history, unfinished, notes := self._setups.notes)
         self._setups.written(notes)
         if time.monotonic() - self._pruned_s > _PRUNE_EVERY_S:
             database.prune(history, oldest_kept_s(history, self._clock.unix_s, keep_s))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from footfall.service.logs import log
 from footfall.service.state_file import beside, set_aside, write_state
-from footfall.service.state_paths import in_state_folder
+from footfall.service.state_paths import users_files
 from footfall.site.settings import Site
 from footfall.stored.files import sweep_drafts
 from footfall.stored.map import BadMapError, StoredMap, UnsuitedMapError, decode, encode
@@ -20,7 +20,7 @@ _MOST_KEPT = 4  # the largest, so that a few edits in a row do not push out a ta
 def map_path(site: Site, site_path: Path) -> Path | None:
     if site.input.driver == "replay":
         return None
-    return site.locate.map_file or in_state_folder(site_path, MAP_NAME, ".map.npz")
+    return users_files(site, site_path)["locate.map_file"]
 
 
 def suited(content: bytes, site: Site, origin: str) -> StoredMap:

@@ -10,11 +10,9 @@ UNIT_SITES, UNIT_STATES = Path("/etc/footfall"), Path("/var/lib/footfall")
 
 
 def state_path(site: Site, site_path: Path) -> Path | None:
-    if site.people.state_file is not None:
-        return site.people.state_file
-    if site.input.driver == "replay":
+    if site.people.state_file is None and site.input.driver == "replay":
         return None  # the people in a recording are not in the room
-    return in_state_folder(site_path, "people.json", ".json")
+    return users_files(site, site_path)["people.state_file"]
 
 
 def in_state_folder(site_path: Path, name: str, suffix: str) -> Path:

@@ -11,8 +11,8 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from footfall.site.home import Home
+from footfall.site.plausibility import misplaced_doors, oversized_outline
 from footfall.site.settings import Site, SitePath
-from footfall.site.slips import misplaced_doors, oversized_outline
 from footfall.site.toml import Toml, read_toml
 from footfall_drivers.errors import ConfigError
 from footfall_drivers.text import FALLBACK_ENCODING, detect_encoding
@@ -162,11 +162,10 @@ def _stray_zones(site: Site) -> list[str]:
 
 
 def _all_ignored(site: Site) -> list[str]:
-    ignored = shapely.union_all([zone.polygon for zone in site.zones_of("ignore")])
     places = {"The whole floor": site.room.polygon}
     places |= {f"Zone {zone.name!r}": zone.polygon for zone in site.zones_of("area")}
     return [
         f"{name} is ignored, so no step counts there. Make the ignored zone smaller."
         for name, polygon in places.items()
-        if polygon.difference(ignored).area < _LEAST_HEEDED_SHARE * polygon.area
+        if polygon.difference(site.ignored).area < _LEAST_HEEDED_SHARE * polygon.area
     ]

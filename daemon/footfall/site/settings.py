@@ -338,5 +338,10 @@ class Site(Table):
     def delays_s(self) -> Floats:
         return np.array([sensor.delay_s for sensor in self.sensors])
 
+    @property
+    def ignored(self) -> shapely.Geometry:
+        """All `ignore` zones together."""
+        return shapely.union_all([zone.polygon for zone in self.zones_of("ignore")])
+
     def zones_of(self, kind: str) -> list[ZoneSetting]:
         return [zone for zone in self.zones if zone.kind == kind]

@@ -6,11 +6,11 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from footfall.presence.arrivals import settled
 from footfall.presence.belief import Belief, Hypothesis
 from footfall.presence.occupancy import Reason
 from footfall.presence.occupant import Occupant
 from footfall.presence.presence import Presence
+from footfall.presence.transitions import settled
 from footfall.site.settings import Place
 
 Id = Annotated[int, Field(ge=0, lt=2**62)]  # messages have no room for more
@@ -23,7 +23,7 @@ class SavedPerson(BaseModel):
 
     model_config = ConfigDict(allow_inf_nan=False)
     id: Id | None
-    """None for someone who was not being told of."""
+    """None for someone who was not being published."""
     position_m: Place
     walked_unix_s: UnixTime
     zones: list[str]
@@ -52,35 +52,37 @@ class SavedPerson(BaseModel):
 
     def occupant(self, key: int, presence: Presence, origin_unix_s: float) -> Occupant | None:
         """None if their room has gone from the site. A clock that is behind makes nobody early."""
-        place_m, zones = complex(*self.position_m), presence.around.zones
+        place_m, zones = complex(*self.position_m), presence.scene.zones
         if self.unsensed is not None and self.unsensed not in zones.unsensed:
             return None
         before = [zones.whole, *self.zones] if self.zones else []
         names = zones.beyond(self.unsensed) if self.unsensed else zones.along([place_m], before)
         walked_t = min(self.walked_unix_s - origin_unix_s, 0.0)
         heard_t = min((self.heard_unix_s or self.walked_unix_s) - origin_unix_s, 0.0)
-        occupant = settled(key, place_m, self.variance_m2, names, walked_t, presence.around)
+        occupant = settled(key, place_m, self.variance_m2, names, walked_t, presence.scene)
         return occupant._replace(
             heard_t=heard_t, deaf_s=-heard_t - self.silent_s, was_followed=self.was_followed
         )
 
 
-class SavedRival(BaseModel):
+class SavedHypothesis(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
     log_odds: Annotated[float, Field(ge=-100, le=100)]
-    """Against the hypothesis that was told."""
+    """Against the hypothesis that was published."""
     people: list[SavedPerson]
 
     @classmethod
     def all_of(cls, presence: Presence, origin_unix_s: float) -> list[Self]:
-        """The one that is told comes first."""
-        (told, first), *others = presence.hypotheses
+        """The one that is published comes first."""
+        (published, first), *others = presence.hypotheses
         return [
             cls(
-                log_odds=round(log(weight / max(told, _LEAST_KEPT)), 2),
-                people=[SavedPerson.of(each, presence, origin_unix_s) for each in rival.occupants],
+                log_odds=round(log(weight / max(published, _LEAST_KEPT)), 2),
+                people=[
+                    SavedPerson.of(each, presence, origin_unix_s) for each in hypothesis.occupants
+                ],
             )
-            for weight, rival in [(max(told, _LEAST_KEPT), first), *others]
+            for weight, hypothesis in [(max(published, _LEAST_KEPT), first), *others]
             if weight >= _LEAST_KEPT
         ]
 
@@ -114,11 +116,11 @@ class SavedChange(BaseModel):
                 zones[self.zone] = replace(zone, reason=Reason.HOLD.value)
 
 
-def belief_of(saved: list[SavedRival], presence: Presence, origin_unix_s: float) -> Belief:
+def belief_of(saved: list[SavedHypothesis], presence: Presence, origin_unix_s: float) -> Belief:
     keys, belief = dict[int, int](), []
-    for rival in saved:
+    for hypothesis in saved:
         occupants = []
-        for person in rival.people:
+        for person in hypothesis.people:
             key = presence.new_key()
             key = key if person.id is None else keys.setdefault(person.id, key)
             if occupant := person.occupant(key, presence, origin_unix_s):
@@ -126,5 +128,5 @@ def belief_of(saved: list[SavedRival], presence: Presence, origin_unix_s: float)
                 if person.id is not None and occupant.held_until_t >= 0:
                     presence.roster.name(key, person.id)
         silences = sum(each.log_silence(0.0) for each in occupants)
-        belief.append(Hypothesis(rival.log_odds - silences, tuple(occupants)))
+        belief.append(Hypothesis(hypothesis.log_odds - silences, tuple(occupants)))
     return belief

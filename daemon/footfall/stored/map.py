@@ -126,7 +126,7 @@ def _read(arrays: dict[str, Any], site: Site) -> StoredMap:
         if not (is_sound and _is_bounded(positions_m) and all(0 <= n < 1e3 for n in numbers)):
             raise ValueError("its positions are unsound")
         fitted_map = FingerprintMap(fitted, positions_m, *numbers)
-        fitted_map.view(fitted_map.channels)
+        fitted_map.whitened(fitted_map.channels)
     plates = None
     if "plates" in arrays:
         pairs = zip(order.tolist(), site.channels, strict=True)

@@ -1,4 +1,4 @@
-"""Who was home, what was learnt of its habits, and its machines, as kept across a restart."""
+"""Who was home, the priors for its places, and its machines, as kept across a restart."""
 
 from typing import Literal, Self
 
@@ -7,8 +7,15 @@ from pydantic import BaseModel, ConfigDict
 
 from footfall.detect.fingerprint import FREQUENCIES_HZ
 from footfall.pipeline import Pipeline
-from footfall.stored.belief import Id, SavedChange, SavedPerson, SavedRival, UnixTime, belief_of
-from footfall.stored.habits import SavedHabits
+from footfall.stored.belief import (
+    Id,
+    SavedChange,
+    SavedHypothesis,
+    SavedPerson,
+    UnixTime,
+    belief_of,
+)
+from footfall.stored.priors import SavedPriors
 from footfall.stored.residents import SavedResidents
 
 _DECIMALS = 4
@@ -23,16 +30,16 @@ class SavedMachines(BaseModel):
 
     @classmethod
     def of(cls, pipeline: Pipeline) -> Self:
-        views = (view.astype(complex).ravel() for view in pipeline.classifier.machines.lasting)
-        parts = [view.view(float).round(_DECIMALS).tolist() for view in views]
+        vectors = (each.astype(complex).ravel() for each in pipeline.classifier.machines.lasting)
+        parts = [each.view(float).round(_DECIMALS).tolist() for each in vectors]
         return cls(sensors=_sensors(pipeline), fingerprints=parts)
 
     def restore(self, pipeline: Pipeline) -> None:
         shape = len(FREQUENCIES_HZ), 1, len(self.sensors)
         whole = [each for each in self.fingerprints if len(each) == 2 * np.prod(shape)]
         if self.sensors == _sensors(pipeline):
-            views = [np.clip(each, -1, 1).view(complex).reshape(shape) for each in whole]
-            pipeline.classifier.machines.remember(views)
+            vectors = [np.clip(each, -1, 1).view(complex).reshape(shape) for each in whole]
+            pipeline.classifier.machines.remember(vectors)
 
 
 def _sensors(pipeline: Pipeline) -> list[tuple[int, float, float]]:
@@ -47,11 +54,11 @@ class SavedState(BaseModel):
     version: Literal[1, 2] = 2
     next_id: Id
     people: list[SavedPerson]
-    """In the hypothesis that was told."""
-    rivals: list[SavedRival] = []
+    """In the hypothesis that was published."""
+    rivals: list[SavedHypothesis] = []
     saved_unix_s: UnixTime | None = None
     changes: list[SavedChange] = []
-    habits: SavedHabits | None = None
+    habits: SavedPriors | None = None
     machines: SavedMachines | None = None
     residents: SavedResidents | None = None
 
@@ -59,14 +66,14 @@ class SavedState(BaseModel):
     def of(cls, pipeline: Pipeline, origin_unix_s: float) -> Self:
         """`origin_unix_s` is the wall time at t = 0."""
         presence = pipeline.presence
-        told, *rivals = SavedRival.all_of(presence, origin_unix_s)
+        published, *rivals = SavedHypothesis.all_of(presence, origin_unix_s)
         return cls(
             next_id=presence.roster.next_id,
-            people=told.people,
+            people=published.people,
             rivals=rivals,
             saved_unix_s=origin_unix_s + presence.t,
             changes=SavedChange.all_of(presence, origin_unix_s),
-            habits=SavedHabits.of(presence.around),
+            habits=SavedPriors.of(presence.scene),
             machines=SavedMachines.of(pipeline) if pipeline.classifier.machines.lasting else None,
             residents=SavedResidents.of(pipeline.gait.residents),
         )
@@ -82,10 +89,10 @@ class SavedState(BaseModel):
         if self.machines:
             self.machines.restore(pipeline)
         if self.habits:
-            self.habits.restore(presence.around)
+            self.habits.restore(presence.scene)
         if self.residents:
             self.residents.restore(pipeline.gait.residents)
-        hypotheses = [SavedRival(log_odds=0, people=self.people), *self.rivals]
+        hypotheses = [SavedHypothesis(log_odds=0, people=self.people), *self.rivals]
         presence.restore(belief_of(hypotheses, presence, origin_unix_s))
         for change in self.changes:
             change.restore(presence, origin_unix_s)

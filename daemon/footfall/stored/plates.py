@@ -7,8 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from footfall.locate.floor import FloorModel
 from footfall.locate.panels import Panel, Panels, earshot_of
-from footfall.locate.places import Places
-from footfall.locate.plate import Build, Misfit, Plate
+from footfall.locate.plate import Misfit, Plate, PlateParameters
+from footfall.locate.plate_grid import PlateGrid
 from footfall_drivers.limits import MIN_SENSORS
 
 _Value = TypeVar("_Value")
@@ -34,7 +34,7 @@ class SavedPanel(BaseModel):
     def of(cls, panel: Panel, channels: list[int]) -> Self:
         plate = panel.plate
         return cls.model_construct(
-            build=tuple(plate.build),
+            build=tuple(plate.parameters),
             gains=dict(zip(channels, plate.gains.tolist(), strict=True)),
             misfit=tuple(plate.misfit),
             sensors=plate.sensors,
@@ -46,13 +46,13 @@ class SavedPanel(BaseModel):
         )
 
     def panel(self, floor: FloorModel) -> tuple[tuple[int, ...] | None, Panel]:
-        channels, build = floor.layout.channels, Build(*self.build)
+        channels, parameters = floor.layout.channels, PlateParameters(*self.build)
         subarray = floor.subarray(key := earshot_of(np.isin(channels, list(self.gains))))
         gains = np.array([self.gains[each] for each in channels if each in self.gains], np.float32)
-        places = Places(subarray.grid.outline, floor.layout.walls)
-        fields = build.fields(places, subarray.propagation.sensors_m) * gains[:, None]
+        grid = PlateGrid(subarray.grid.outline, floor.layout.walls)
+        fields = parameters.fields(grid, subarray.propagation.sensors_m) * gains[:, None]
         fit = Misfit(*self.misfit), self.sensors, self.disagreement_m, self.is_young
-        plate = Plate(build, gains, places, fields, *fit)
+        plate = Plate(parameters, gains, grid, fields, *fit)
         return key, Panel(plate, self.heels, self.due_heels, levels_db=tuple(self.levels_db))
 
 

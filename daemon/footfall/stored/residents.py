@@ -18,8 +18,8 @@ class SavedResidents(BaseModel):
     @classmethod
     def of(cls, residents: Residents) -> Self:
         seconds = {count: round(each_s, 1) for count, each_s in residents.seconds_by_count.items()}
-        return cls.model_construct(gaits=list(residents.likeness.gaits), seconds_by_count=seconds)
+        return cls.model_construct(gaits=list(residents.gait_model.gaits), seconds_by_count=seconds)
 
     def restore(self, residents: Residents) -> None:
-        residents.likeness.gaits.extend(self.gaits)
+        residents.gait_model.gaits.extend(self.gaits)
         residents.seconds_by_count = self.seconds_by_count

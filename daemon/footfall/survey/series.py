@@ -11,7 +11,7 @@ from footfall.detect.impact import Impact
 from footfall.detect.noise import SURE_RISE_DB
 from footfall.detect.rejection import EXPLANATIONS, Reason, Rejected
 from footfall.detect.waiting import Verdict
-from footfall.locate.coherence import coherences, plain_view
+from footfall.locate.coherence import coherences, unwhitened
 from footfall.locate.evidence import gather, pooled_times
 from footfall.pipeline import select_channels
 from footfall.site.home import Home
@@ -37,7 +37,7 @@ class _Knock:
     def is_beside(self, other: "_Knock") -> bool:
         # In the middle, all sensors hear at once, and the pattern is only their noise.
         own, others = (getattr(each.verdict, "fingerprint", None) for each in (self, other))
-        if own and others and coherences(plain_view(own), plain_view(others)) > _SAME_FINGERPRINT:
+        if own and others and coherences(unwhitened(own), unwhitened(others)) > _SAME_FINGERPRINT:
             return True
         if self.pattern is None or other.pattern is None:
             return self.sensor == other.sensor

@@ -31,8 +31,8 @@ class Bout(NamedTuple):
 class Bouts:
     def __init__(self, longest: int, unsettled: int) -> None:
         self._longest, self._unsettled = longest, unsettled
-        self._told_t: deque[float] = deque(maxlen=_REMEMBERED_STEPS)
-        self._told_until_t: dict[int, float] = {}  # by key, for a walk that goes on
+        self._taken_t: deque[float] = deque(maxlen=_REMEMBERED_STEPS)
+        self._taken_until_t: dict[int, float] = {}  # by key, for a walk that goes on
         self._ended: list[Bout] = []
 
     def follow(
@@ -40,13 +40,13 @@ class Bouts:
     ) -> None:
         """`tracks` has the person's id by the key of each tracklet that is somebody's."""
         walks = [each for each in (*ended, *under_way) if each.key in tracks and each.walked_t]
-        told_until_t, self._told_until_t = self._told_until_t, {}
+        taken_until_t, self._taken_until_t = self._taken_until_t, {}
         for walk in walks:
-            steps, until_t = walk.steps, told_until_t.get(walk.key, -inf)
+            steps, until_t = walk.steps, taken_until_t.get(walk.key, -inf)
             if walk not in ended:
                 is_long = len(steps) >= self._longest and steps[-self._longest].t > until_t
                 steps = steps[: -self._unsettled] if is_long else ()
-                self._told_until_t[walk.key] = steps[-1].t if steps else until_t
+                self._taken_until_t[walk.key] = steps[-1].t if steps else until_t
             if steps:
                 others_t = [step.t for other in walks if other is not walk for step in other.steps]
                 self._end(tracks[walk.key], steps, others_t, walk.key, is_first=until_t == -inf)
@@ -69,7 +69,7 @@ class Bouts:
         *,
         is_first: bool,
     ) -> None:
-        told_t = set(self._told_t)
-        own = [step for step in steps if step.t not in told_t]
-        self._ended.append(Bout(track, heels_among(own), [*told_t, *others_t], key, is_first))
-        self._told_t += (step.t for step in own)
+        taken_t = set(self._taken_t)
+        own = [step for step in steps if step.t not in taken_t]
+        self._ended.append(Bout(track, heels_among(own), [*taken_t, *others_t], key, is_first))
+        self._taken_t += (step.t for step in own)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from footfall.track.measurement import Measurement
-from footfall.track.motion import disc
+from footfall.track.motion import normal_2d
 from footfall.track.tracklet import Tracklet
 from footfall.track.walker import FIRST_STEPS
 
@@ -21,7 +21,7 @@ class Clutter(NamedTuple):
     place_m: complex
 
     @staticmethod
-    def beginning(step: Measurement) -> tuple[float, "Clutter"]:
+    def initiate(step: Measurement) -> tuple[float, "Clutter"]:
         """The density of that step from a new source, and that source."""
         density = _BEGINS if step.is_heel else _NO_HEEL_BEGINS
         return density, Clutter(step.number, (step,), step.place_m)
@@ -30,11 +30,11 @@ class Clutter(NamedTuple):
     def tracklet(self) -> Tracklet:
         return Tracklet(self.key, self.steps, self.steps, self.place_m)
 
-    def sounding(self, step: Measurement) -> tuple[float, "Clutter"]:
+    def update(self, step: Measurement) -> tuple[float, "Clutter"]:
         offset_m, thumps = step.place_m - self.place_m, len(self.steps)
         spread_m2 = (_THUMPS_WITHIN_M**2 + step.variance_m2) * (thumps + 1) / thumps
-        density = _THUMPS_PER_S * disc(offset_m, spread_m2)
+        density = _THUMPS_PER_S * normal_2d(offset_m, spread_m2)
         if (tread := self.steps[-1].tread) is not None:
-            density *= step.suits(tread.weight_db, tread.tone_db)
+            density *= step.tread_likelihood(tread.weight_db, tread.tone_db)
         steps = *self.steps[:FIRST_STEPS], step
         return density, Clutter(self.key, steps, self.place_m + offset_m / (thumps + 1))

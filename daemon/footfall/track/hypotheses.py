@@ -1,4 +1,4 @@
-"""Rival hypotheses of which steps go together. The likeliest is believed, until later ones undo it.
+"""Multiple-hypothesis tracking of which steps go together. The likeliest hypothesis is believed.
 
 When a run of steps is over in the likeliest, that is settled, and the rivals that differ go.
 """
@@ -40,7 +40,7 @@ class Hypotheses:
         self.all = [Hypothesis()]
         """The likeliest first."""
 
-    def hear(self, step: Measurement) -> None:
+    def add(self, step: Measurement) -> None:
         options = nlargest(2 * _MOST_HYPOTHESES, self._options(step), key=itemgetter(0))
         least = options[0][0] + _LEAST_LOG_ODDS
         self._rank([_extended(*option, step) for option in options if option[0] > least], step.t)
@@ -62,37 +62,37 @@ class Hypotheses:
     def _options(self, step: Measurement) -> Iterator[_Option]:
         """Anyone may have made the step: each walker and source of clutter, or a new one."""
         known: dict[int, tuple[float, Walker, float]] = {}
-        newcomer, new_walker = Walker.beginning(step)
-        knock, new_source = Clutter.beginning(step)
+        newcomer, new_walker = Walker.initiate(step)
+        knock, new_source = Clutter.initiate(step)
         for hypothesis in self.all:
             odds = hypothesis.log_odds
             blocking = [walker for walker in hypothesis.walkers if walker.is_in_the_way(step)]
             for index, walker in enumerate(hypothesis.walkers):
                 if id(walker) not in known:
-                    known[id(walker)] = *walker.stepping(step), walker.aside(step)
-                density, after, aside = known[id(walker)]
+                    known[id(walker)] = *walker.update(step), walker.side_sound_density(step)
+                density, after, side_sound = known[id(walker)]
                 if any(other is not walker for other in blocking):
                     density *= _CROWDS
                 if density:
                     yield odds + log(density), hypothesis, index, after
-                if aside:
-                    yield odds + log(aside), hypothesis, index, None
+                if side_sound:
+                    yield odds + log(side_sound), hypothesis, index, None
             for index, source in enumerate(hypothesis.clutter):
-                density, sounded = source.sounding(step)
+                density, after_step = source.update(step)
                 if density:
-                    yield odds + log(density), hypothesis, index, sounded
+                    yield odds + log(density), hypothesis, index, after_step
             yield odds + log(newcomer * (_CROWDS if blocking else 1)), hypothesis, -1, new_walker
             yield odds + log(knock), hypothesis, -1, new_source
 
     def _rank(self, hypotheses: list[Hypothesis], t: float) -> None:
         """Of those that differ only in the past, the likeliest is kept."""
 
-        def outlook(hypothesis: Hypothesis) -> float:
+        def score(hypothesis: Hypothesis) -> float:
             """An overdue walker has probably stopped, which should be paid for at once."""
             overdue = sum(walker.is_overdue(t) for walker in hypothesis.walkers)
             return hypothesis.log_odds + log(_STOPS) * overdue
 
-        ranked = sorted(hypotheses, key=outlook, reverse=True)
+        ranked = sorted(hypotheses, key=score, reverse=True)
         distinct: dict[object, Hypothesis] = {}
         for hypothesis in ranked:
             state = frozenset(

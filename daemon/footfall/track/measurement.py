@@ -6,6 +6,7 @@ from math import exp
 
 from footfall.detect.impact import Tread
 from footfall.locate.locator import Fix
+from footfall.locate.uncertainty import deviation_m
 from footfall.track.makers.maker import Maker
 from footfall.track.makers.stick import taps_among
 
@@ -36,7 +37,11 @@ class Measurement:
     def is_heel(self) -> bool:
         return self.maker is Maker.HEEL
 
-    def suits(self, weight_db: float | None, tone_db: float | None = None) -> float:
+    @property
+    def deviation_m(self) -> float:
+        return deviation_m(self.fix.radius_m)
+
+    def tread_likelihood(self, weight_db: float | None, tone_db: float | None = None) -> float:
         """How much likelier its tread is from a maker like that than from any."""
         if self.tread is None or self.at_wall:  # a wall, or a joint in the floor, changes both
             return 1.0

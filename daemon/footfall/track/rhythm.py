@@ -17,14 +17,14 @@ class Rhythm(NamedTuple):
     beats: int = 0
     """How many the period rests on."""
 
-    def stepping(self, elapsed_s: float, others: int) -> tuple[float, "Rhythm"]:
+    def update(self, elapsed_s: float, others: int) -> tuple[float, "Rhythm"]:
         """The density per second of a step so long after the last, and the rhythm with it.
 
         So many `others` were heard in between.
         """
         if elapsed_s < _SHORTEST_S:
             return 0.0, self
-        afresh = _bell(log(elapsed_s / _USUAL_PERIOD_S), _PERIOD_SPREAD**2) / elapsed_s
+        afresh = _normal(log(elapsed_s / _USUAL_PERIOD_S), _PERIOD_SPREAD**2) / elapsed_s
         steps = min(max(round(elapsed_s / self.period_s), 1), _MOST_STEPS)
         hidden = min(others, steps - 1)
         chance = _HIDDEN**hidden * _MISSED ** (steps - 1 - hidden)
@@ -34,7 +34,7 @@ class Rhythm(NamedTuple):
             return afresh + several, restarted if afresh > several else self
         variance_s2 = steps * (_JITTER * self.period_s) ** 2 * (1 + steps / self.beats)
         late_s = elapsed_s - steps * self.period_s
-        in_time = (1 - _HESITATES) * chance * _bell(late_s, variance_s2 + _PICK_S**2)
+        in_time = (1 - _HESITATES) * chance * _normal(late_s, variance_s2 + _PICK_S**2)
         afresh *= _HESITATES
         if in_time > afresh:
             beats = self.beats + steps
@@ -44,5 +44,5 @@ class Rhythm(NamedTuple):
         return in_time + afresh, after
 
 
-def _bell(offset: float, variance: float) -> float:
+def _normal(offset: float, variance: float) -> float:
     return exp(-(offset**2) / (2 * variance)) / sqrt(2 * pi * variance)

@@ -53,14 +53,14 @@ class Tracker:
 
     def add(self, sound: Sound) -> int:
         """A step, after `advance` to its time. Returns the key of its tracklet."""
-        self._hypotheses.hear(self._measured(sound))
+        self._hypotheses.add(self._measured(sound))
         makers = (each.maker for each in self._hypotheses.all if each.maker is not None)
         return next(makers, self._steps)
 
     def _measured(self, sound: Sound) -> Measurement:
         assert sound.maker is not None
         fix = sound.fix
-        t = max(fix.t, self._last_t)  # of two that nearly coincide, the later may be told first
+        t = max(fix.t, self._last_t)  # of two that nearly coincide, the later may come first
         if t - self._last_t > _LULL_S:
             self._busy_from_t = t
         self._steps, self._last_t = self._steps + 1, t

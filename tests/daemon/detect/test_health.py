@@ -77,7 +77,7 @@ def test_a_sensor_that_a_machine_shook_is_not_dead_once_it_stops():
     everyone, shaken = np.ones(4, bool), np.array([40.0, 2, 1, 1])
     for t, level in enumerate([np.ones(4)] * 4 + [shaken] * 30 + [np.ones(4)] * 12):
         if t < 34:
-            health.hear(t, np.full(4, 20.0), ~everyone, everyone)
+            health.note_impact(t, np.full(4, 20.0), ~everyone, everyone)
         health.check(level, raw)
     assert health.states == ["ok"] * 4
 
@@ -87,7 +87,7 @@ def test_a_sensor_that_is_deaf_to_one_far_spot_alone_is_not_dead(nearest, verdic
     health, raw = Health(6), np.random.default_rng(0).normal(size=(6, 100))
     for t, sensor in enumerate(nearest):
         snr = np.array([3.0, 20, 20, 20, 20, 20]) + 30 * (np.arange(6) == sensor)
-        health.hear(t, snr, np.zeros(6, bool), np.ones(6, bool))
+        health.note_impact(t, snr, np.zeros(6, bool), np.ones(6, bool))
         health.check(np.ones(6), raw)
     assert health.states[0] == verdict
 
@@ -97,7 +97,7 @@ def test_clipping_outlasts_a_quiet_spell_and_ends_when_steps_no_longer_clip():
     everyone = np.ones(4, bool)
     for clipped, state in ((np.arange(4) == 1, "clipping"), (~everyone, "ok")):
         for t in range(6):
-            health.hear(t, np.full(4, 20.0), clipped, everyone)
+            health.note_impact(t, np.full(4, 20.0), clipped, everyone)
         for _second in range(120):
             health.check(np.ones(4), raw)
         assert health.states == ["ok", state, "ok", "ok"]

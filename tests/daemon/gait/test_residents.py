@@ -96,7 +96,7 @@ def walk_of(cadence_hz, step_m):
     )
 
 
-@pytest.mark.parametrize(("variability", "verdict"), [(0.004, None), (0.02, True)])
+@pytest.mark.parametrize(("variability", "verdict"), [(0.004, None), (0.02, True), (None, True)])
 def test_a_long_beat_that_is_too_even_for_a_person_is_no_residents(variability, verdict):
     walk = replace(walk_of(1.7, 0.4), steps=25, variability=variability)
     assert Residents().judge(walk) is verdict

@@ -16,7 +16,7 @@ from footfall.learn.map_fit import still_true
 from footfall.learn.map_scale import fixes_scale
 from footfall.learn.refit import refit_if_due
 from footfall.learn.strides import runs
-from footfall.locate.coherence import coherences, plain_view
+from footfall.locate.coherence import coherences, unwhitened
 from footfall.locate.locator import locate
 from footfall.pipeline import Pipeline
 from footfall.scoring.matching import match_times
@@ -148,7 +148,7 @@ def test_a_fingerprint_depends_on_the_place_and_not_the_shoe(four):
     def view(x, y, heel_s):
         (impact,) = heard(four, [Footfall(1, x, y)], replace(RINGING, heel_s=heel_s))
         assert np.linalg.norm(impact.fingerprint.spectra, axis=1) == pytest.approx(1, abs=1e-3)
-        return plain_view(impact.fingerprint)
+        return unwhitened(impact.fingerprint)
 
     here = view(1, 2, 0.0007)
     assert coherences(here, view(1, 2, 0.0025)) > 0.9

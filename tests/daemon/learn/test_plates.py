@@ -8,7 +8,7 @@ import pytest
 from footfall.detect.impact import Impact
 from footfall.learn.plates import CHANGED, with_heels
 from footfall.learn.refit import is_refit_due
-from footfall.learn.wiring_watch import wiring_fault
+from footfall.learn.wiring_faults import wiring_fault
 from footfall.locate.locator import locate
 from footfall.messages import Event
 from footfall.pipeline import Pipeline, screen_for
@@ -61,7 +61,7 @@ def test_the_simulated_bare_heel_is_as_dull_as_measured_ones(gait, measured_db):
 
 def test_the_plate_is_the_floors_own_though_nobody_said_where_a_heel_fell(screed):
     (panel,) = screed.panels.fitted.values()
-    build, floor = panel.plate.build, FLOORS["screed"]
+    build, floor = panel.plate.parameters, FLOORS["screed"]
     assert build.along_x_m2_s == pytest.approx(floor.stiffness_m2_s, rel=0.15)
     assert build.bounce_hz == pytest.approx(floor.support_hz, rel=0.2)
 
@@ -91,7 +91,7 @@ def test_forgetting_takes_the_plates_too(corners, screed):
     pipeline = Pipeline(corners, screed)
     pipeline.forget()
     assert screed.panels.fitted
-    assert not (pipeline.floor.panels.fitted or pipeline.floor.panels.heels)
+    assert not (pipeline.floor.panels.fitted or pipeline.floor.panels.samples)
 
 
 @pytest.fixture(scope="module")
@@ -172,7 +172,7 @@ def test_a_restart_keeps_the_plate_and_so_the_scale(corners, screed, is_reordere
     site = corners.model_copy(update={"sensors": corners.sensors[:: -1 if is_reordered else 1]})
     after = decode(content, site).onto(floor_of(site))
     (plate,), (kept,) = ([p.plate for p in f.panels.fitted.values()] for f in (screed, after))
-    assert (kept.build, kept.misfit) == (plate.build, plate.misfit)
+    assert (kept.build, kept.misfit) == (plate.parameters, plate.misfit)
     np.testing.assert_allclose(
         kept.fields[:, :: -1 if is_reordered else 1], plate.fields, 1e-3, 1e-4
     )

@@ -89,13 +89,13 @@ def test_no_order_of_times_crashes_it_or_presence(site, seed, jumps_s):
 def test_motion_expects_the_next_step_straight_on_and_allows_a_turn():
     motion = Motion.starting(0j, 0.01)
     for number in range(1, 5):
-        motion = motion.stepping(0.6 * number, 0.01, 0.5)[1]
-    ahead, turned, far = (motion.stepping(to_m, 0.01, 0.5)[0] for to_m in (3, 2.4 + 0.6j, 6))
+        motion = motion.update(0.6 * number, 0.01, 0.5)[1]
+    ahead, turned, far = (motion.update(to_m, 0.01, 0.5)[0] for to_m in (3, 2.4 + 0.6j, 6))
     assert motion.velocity_m_s == pytest.approx(1.2, abs=0.05)
     assert ahead > 10 * turned > 100 * far > 0
 
 
 def test_rhythm_expects_the_beat_and_allows_a_missed_step():
     rhythm = Rhythm(0.5, 4)
-    beat, missed, between, too_soon = (rhythm.stepping(s, 0)[0] for s in (0.5, 1, 0.75, 0.1))
+    beat, missed, between, too_soon = (rhythm.update(s, 0)[0] for s in (0.5, 1, 0.75, 0.1))
     assert beat > missed > between > too_soon == 0

@@ -64,7 +64,7 @@ def try_(
     It needs no site file. Exits 0 if they are heard well enough to go on, and 1 if not.
     """
     from footfall.plots.canvas import check_picture
-    from footfall_tools.trial.hearing import Grade
+    from footfall_tools.trial.analysis import Grade
 
     if output:
         check_output(output, file)
@@ -93,9 +93,9 @@ def _from_file(path: Path, reading: ReadOptions, channel: int | None, start_s: f
     from footfall_drivers.phones.exports import open_export
     from footfall_drivers.recordings.opening import open_at_any_rate
     from footfall_tools.sources import announced
+    from footfall_tools.trial.analysis import best_analysis
     from footfall_tools.trial.answer import Answer
     from footfall_tools.trial.excerpt import excerpt
-    from footfall_tools.trial.hearing import best_hearing
 
     export = open_export(path, reading)
     recording = announced(export or open_at_any_rate([path], reading))
@@ -104,9 +104,9 @@ def _from_file(path: Path, reading: ReadOptions, channel: int | None, start_s: f
             f"{path} has no channel {channel}. They count from 0, so give a lower one."
         )
     samples, is_phone = excerpt(recording, start_s), export is not None
-    hearing = best_hearing(samples, recording.rate_hz, start_s, channel, is_phone=is_phone)
+    analysis = best_analysis(samples, recording.rate_hz, start_s, channel, is_phone=is_phone)
     names = recording.account.used or [f"channel {at}" for at in range(recording.channels)]
-    return Answer(hearing, names[hearing.channel] if names[1:] else "", is_phone)
+    return Answer(analysis, names[analysis.channel] if names[1:] else "", is_phone)
 
 
 def _live(
@@ -117,9 +117,9 @@ def _live(
     from footfall_drivers.audio.driver import AudioDriver
     from footfall_tools.recorder import record
     from footfall_tools.sources import captured
+    from footfall_tools.trial.analysis import best_analysis
     from footfall_tools.trial.answer import Answer
     from footfall_tools.trial.guide import guided, parts_lasting
-    from footfall_tools.trial.hearing import best_hearing
 
     kept = f"The samples go to {keep}." if keep else "Nothing is kept."
     print(
@@ -137,7 +137,7 @@ def _live(
         deque(record(blocks, keep, None), 0)
     samples, rate_hz = np.concatenate([block.samples for block in blocks]), blocks[0].rate_hz
     begun = [part for part in parts if part.start_s < len(samples) / rate_hz]
-    return Answer(best_hearing(samples, rate_hz), "", parts=begun)
+    return Answer(best_analysis(samples, rate_hz), "", parts=begun)
 
 
 def _wrapped(paragraphs: list[str]) -> str:

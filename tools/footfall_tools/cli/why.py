@@ -30,11 +30,14 @@ def why(
     minutes: Annotated[
         int, typer.Option(min=1, max=MOST_MINUTES, help="To show before and after.")
     ] = USUAL_MINUTES,
-    timezone: Annotated[str | None, typer.Option(help="Like Europe/Berlin.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(help="Like Europe/Berlin. By default, the home's own.")
+    ] = None,
 ) -> None:
     """Why the lights went off: each zone's changes around a time, from the history."""
     from footfall.history.database import extent_s, opened
     from footfall_tools.report.calendar import Calendar
+    from footfall_tools.report.homes import cover_of
     from footfall_tools.report.moments import read_moment
     from footfall_tools.report.sources import daemons_history
     from footfall_tools.report.timeline import timeline
@@ -47,6 +50,8 @@ def why(
     else:
         raise UsageError("Give --config with the site file, or name a history's SQLite file.")
     with opened(path) as history:
+        if timezone is None:
+            calendar = calendar.at_home(cover_of(history).timezone)
         at_s = latest_s = now_s = time.time()
         if copy and (extent := extent_s(history)):  # a copy's present is when it ends
             at_s, latest_s = extent[1], extent[1] + 60 * minutes

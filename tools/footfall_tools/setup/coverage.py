@@ -34,7 +34,7 @@ def free_floor(site: Site) -> shapely.Geometry:
     """Where someone can be asked to stand."""
     room = site.room.polygon
     free = room.buffer(-_FROM_WALLS_M, join_style="mitre")
-    free = free.difference(shapely.union_all([zone.polygon for zone in site.zones_of("ignore")]))
+    free = free.difference(site.ignored)
     return room if free.is_empty else free
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from footfall_drivers.limits import MIN_RATE_HZ
+from footfall_tools.trial.analysis import GOOD_DB, Analysis, FoundStep, Grade, grade_of, usual_db
 from footfall_tools.trial.guide import HARDEST, Part
-from footfall_tools.trial.hearing import GOOD_DB, Grade, HeardStep, Hearing, grade_of, usual_db
 
 _FEWEST_IN_A_PART = 4
 _FEWEST_CLIPPED = 2  # the loudest step may look flat by chance
@@ -25,7 +25,7 @@ _LAY = "Lay the phone flat on bare floor, without its case, and with a book on t
 
 @dataclass(frozen=True, slots=True)
 class Answer:
-    hearing: Hearing
+    analysis: Analysis
     where: str
     """The channel or axis, if there were several."""
     is_phone: bool = False
@@ -35,11 +35,11 @@ class Answer:
     @property
     def grade(self) -> Grade:
         """Bare heels far from the sensor are what a home needs, so a guided trial asks for them."""
-        hearing, grade = self.hearing, grade_of(self.hearing.steps)
+        analysis, grade = self.analysis, grade_of(self.analysis.steps)
         if grade is not Grade.NOTHING and self.parts:
             is_good = grade_of(self._by_part().get(HARDEST, []), _FEWEST_IN_A_PART) is Grade.GOOD
             grade = Grade.GOOD if is_good else Grade.MARGINAL
-        is_distorted = hearing.has_automatic_gain or hearing.is_gated
+        is_distorted = analysis.has_automatic_gain or analysis.is_gated
         return Grade.MARGINAL if grade is Grade.GOOD and is_distorted else grade
 
     def paragraphs(self) -> list[str]:
@@ -48,10 +48,10 @@ class Answer:
         return [*lines, "", _LIMITS]
 
     def to_map(self) -> dict[str, Any]:
-        steps = self.hearing.steps
+        steps = self.analysis.steps
         return {
             "verdict": self.grade.value,
-            "channel": self.hearing.channel,
+            "channel": self.analysis.channel,
             **_figures(steps),
             "step_times_s": [round(step.t, 2) for step in steps],
             "parts": {name: _figures(own) for name, own in self._by_part().items()},
@@ -59,15 +59,15 @@ class Answer:
             "next": list(self._advice()),
         }
 
-    def _by_part(self) -> dict[str, list[HeardStep]]:
+    def _by_part(self) -> dict[str, list[FoundStep]]:
         return {
-            part.name: [step for step in self.hearing.steps if part.start_s <= step.t < part.end_s]
+            part.name: [step for step in self.analysis.steps if part.start_s <= step.t < part.end_s]
             for part in self.parts
             if part.name
         }
 
     def _findings(self) -> Iterator[str]:
-        steps, lone = self.hearing.steps, len(self.hearing.lone_impacts_s)
+        steps, lone = self.analysis.steps, len(self.analysis.lone_impacts_s)
         if not steps:
             if lone:
                 yield f"Jolts or knocks that kept no walking rhythm: {lone}."
@@ -88,33 +88,33 @@ class Answer:
             yield f"- {name.capitalize()}: {grade}{level}"
 
     def _troubles(self) -> dict[str, str]:
-        hearing = self.hearing
-        clipped = sum(step.is_clipped for step in hearing.steps)
+        analysis = self.analysis
+        clipped = sum(step.is_clipped for step in analysis.steps)
         texts = {
-            "silence": hearing.is_dead
+            "silence": analysis.is_dead
             and "The input is silent: its samples never change. Unmute it, and check the plug.",
-            "hum": hearing.hum_hz
-            and f"Most of the noise is mains hum at {hearing.hum_hz} Hz, which the figures leave "
+            "hum": analysis.hum_hz
+            and f"Most of the noise is mains hum at {analysis.hum_hz} Hz, which the figures leave "
             "out. Use a shielded lead, away from power leads, and run a laptop on its battery.",
             "clipping": clipped >= _FEWEST_CLIPPED
             and f"{clipped} steps are cut off by clipping. Turn the gain down.",
-            "automatic_gain": hearing.has_automatic_gain
+            "automatic_gain": analysis.has_automatic_gain
             and "The hiss drops at each walk, which is the mark of automatic gain. It blurs the "
             "steps. Switch it off in the recorder or in the system's sound settings.",
-            "gate": hearing.is_gated
+            "gate": analysis.is_gated
             and "The input is often quite silent, so the noise cannot be measured well. Switch "
             "off any noise gate or noise suppression, or turn the gain up.",
-            "machine": hearing.has_machine
+            "machine": analysis.has_machine
             and "Something thumps more evenly than anyone walks, and was not counted. Switch it "
             "off, if it is a machine or music.",
-            "carried": hearing.was_carried
+            "carried": analysis.was_carried
             and "The phone itself moved with the steps, so those were not counted. It must lie "
             "on the floor while you walk past.",
         }
         return {name: text for name, text in texts.items() if isinstance(text, str)}
 
     def _advice(self) -> Iterator[str]:
-        grade, rate_hz = self.grade, self.hearing.recorded_hz
+        grade, rate_hz = self.grade, self.analysis.recorded_hz
         if grade is Grade.GOOD and not self.parts:
             yield (
                 "If this walk was in shoes or close by, record another barefoot, along the far "
@@ -142,7 +142,7 @@ class Answer:
             )
 
 
-def _figures(steps: Sequence[HeardStep]) -> dict[str, Any]:
+def _figures(steps: Sequence[FoundStep]) -> dict[str, Any]:
     return {
         "steps": len(steps),
         "detected": sum(step.is_detected for step in steps),

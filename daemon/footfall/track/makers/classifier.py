@@ -41,7 +41,7 @@ class Classifier:
         self.configure(site)
 
     def configure(self, site: Site) -> None:
-        self._ignored = shapely.union_all([zone.polygon for zone in site.zones_of("ignore")])
+        self._ignored = site.ignored
         self._ignores_pets = site.people.ignore_pets
 
     def classify(self, impact: Impact, fix: Fix, people_db: float | None) -> Sound:

@@ -11,7 +11,7 @@ from footfall.locate.locator import Fix
 _OUTSIDE_GAIN, _OUTSIDE_GAIN_BY_PICKS = 1.25, 2.5  # picks alone mislead more easily
 _OUTSIDE, _STILL_OUTSIDE = 0.65, 0.3  # probabilities: by itself, and just after a step outside
 _CONFINED_STEPS, _BELOW_DB = 7, 16.0  # what comes by the slab below is some 30 dB down
-_LIGHTER_DB, _STRANGE = 8.0, 1.7  # a paw or a shuffle is as light, but the plate explains it
+_LIGHTER_DB, _POOR_FIT = 8.0, 1.7  # a paw or a shuffle is as light, but the plate explains it
 
 
 class Neighbours:
@@ -29,8 +29,8 @@ class Neighbours:
         if fix.is_confined:
             return False
         if on_plate := fix.on_plate:
-            is_strange = on_plate.match.times_usual.share > _STRANGE
-            return is_strange and (on_plate.is_one_of_several or on_plate.lighter_db > _LIGHTER_DB)
+            fits_poorly = on_plate.match.misfit_ratio.share > _POOR_FIT
+            return fits_poorly and (on_plate.is_one_of_several or on_plate.lighter_db > _LIGHTER_DB)
         # Where each screed keeps its own steps, a faint impact that all hear came under them.
         is_known = impact.earshot is None and len(usual_db) == usual_db.maxlen
         return is_known and weight_db < median(usual_db) - _BELOW_DB

@@ -1,4 +1,4 @@
-"""What a home teaches about each of its places: how long people are silent there, and so on.
+"""Priors for each place in a home: how long people are silent there, stop there, and so on.
 
 Every rate starts at a broad guess, and follows the counts as they grow. The guesses allow for
 someone who sits for hours without a sound.
@@ -30,9 +30,9 @@ _SHAPE = 4.0  # of the learnt waits, a Lomax distribution: a steady rate that is
 _GUESSED_SIGNS, _MOST_LEARNT = 3.0, 0.98  # even at a worktop, someone may stand stock-still
 STOPS, _GUESSED_STEPS = 0.1, 5.0  # the share of steps that end a walk
 _IN_DOORWAY, _LEAST_STOPPING, _MOST_STOPPING = 0.1, 0.25, 3.0  # times that
-_MOST_HAUNTED = 10.0
-_STRAYS_PER_S_M2, _GUESSED_S = 7e-6, 4 * 3600.0  # thirty a day in a small flat
-_STRAYS_IN_DOORWAY = 6.0  # times that: it slams, and neighbours pass
+_MOST_VISITS = 10.0
+_CLUTTER_PER_S_M2, _GUESSED_S = 7e-6, 4 * 3600.0  # thirty a day in a small flat
+_CLUTTER_IN_DOORWAY = 6.0  # times that: it slams, and neighbours pass
 _ENTRY_EVERY_S = 1800.0  # at the least, though few doors are so busy: lights must come on at once
 _USUAL_WALKS = 8.0  # over which the weight of the household's tread is followed
 _MOST_LIGHTER_DB = 15.0  # than any of its walks; or a neighbour's, heard first, would set it
@@ -46,11 +46,11 @@ class Counts:
     """For those."""
     departures: float = 0.0
     steps: float = 0.0
-    strays: float = 0.0
+    clutter: float = 0.0
     """Sounds that were nobody's."""
 
 
-class Wait(NamedTuple):
+class SilenceModel(NamedTuple):
     """The time from one sign of someone to the next."""
 
     learnt: float
@@ -77,21 +77,21 @@ class Wait(NamedTuple):
         return float(_PAUSES * pause + (1 - _PAUSES) * usual)
 
 
-class Habits:
+class PlacePriors:
     def __init__(self) -> None:
         self.counts: defaultdict[Cell, Counts] = defaultdict(Counts)
         self.listened_s = 0.0
         self.tread_db: float | None = None
         """The usual weight of the household's steps."""
 
-    def wait(self, place: Place, in_doorway: float, hold_s: float) -> Wait:
+    def silence(self, place: Place, in_doorway: float, hold_s: float) -> SilenceModel:
         """A long `hold_s` is the owner's word that people stay there."""
         stay_s = max(_STAY_S, _STAY_PER_HOLD * hold_s)
         counts = self._at(place)
         learnt = min(counts.signs / (counts.signs + _GUESSED_SIGNS), _MOST_LEARNT)
         mean_s = (counts.waited_s + stay_s) / (counts.signs + 1)
         power = _STAY_POWER + in_doorway * _DOORWAY_POWER
-        return Wait(
+        return SilenceModel(
             learnt,
             (_SHAPE - 1) * mean_s,
             (counts.departures + 1) / (counts.signs + 2),
@@ -107,14 +107,14 @@ class Habits:
         )
         return min(max(times, guess * _LEAST_STOPPING), _MOST_STOPPING)
 
-    def haunt(self, place_m: complex) -> float:
+    def visit_odds(self, place_m: complex) -> float:
         """How much likelier someone whom a hypothesis has lost is to be there than anywhere."""
-        return 1 + min(self._at(place_m).departures, _MOST_HAUNTED)
+        return 1 + min(self._at(place_m).departures, _MOST_VISITS)
 
-    def strays_per_s_m2(self, place_m: complex, in_doorway: float) -> float:
-        guess = _STRAYS_PER_S_M2 * (1 + (_STRAYS_IN_DOORWAY - 1) * in_doorway)
-        strays_per_m2 = self._at(place_m).strays / _SPREAD_M2 + guess * _GUESSED_S
-        return strays_per_m2 / (self.listened_s + _GUESSED_S)
+    def clutter_per_s_m2(self, place_m: complex, in_doorway: float) -> float:
+        guess = _CLUTTER_PER_S_M2 * (1 + (_CLUTTER_IN_DOORWAY - 1) * in_doorway)
+        clutter_per_m2 = self._at(place_m).clutter / _SPREAD_M2 + guess * _GUESSED_S
+        return clutter_per_m2 / (self.listened_s + _GUESSED_S)
 
     def entries_per_s(self, door: str) -> float:
         return 1 / _ENTRY_EVERY_S + self._at(door).departures / (self.listened_s + _GUESSED_S)
@@ -129,7 +129,7 @@ class Habits:
 
     def note_sign(self, place: Place, silent_s: float, *, has_set_off: bool) -> None:
         if silent_s > _PAUSE_S:
-            for counts, share in self._around(place):
+            for counts, share in self._cells_near(place):
                 counts.signs += share
                 counts.waited_s += share * silent_s
                 counts.departures += share * has_set_off
@@ -139,21 +139,21 @@ class Habits:
 
     def note_walk(self, places_m: Iterable[complex], weight_db: float | None) -> None:
         for place_m in places_m:
-            for counts, share in self._around(place_m):
+            for counts, share in self._cells_near(place_m):
                 counts.steps += share
         if weight_db is not None:
             usual_db = max(self.tread_db or -inf, weight_db - _MOST_LIGHTER_DB)
             usual_db = weight_db if self.tread_db is None else usual_db
             self.tread_db = usual_db + (weight_db - usual_db) / _USUAL_WALKS
 
-    def note_stray(self, place_m: complex, probability: float) -> None:
-        for counts, share in self._around(place_m):
-            counts.strays += share * probability
+    def note_clutter(self, place_m: complex, probability: float) -> None:
+        for counts, share in self._cells_near(place_m):
+            counts.clutter += share * probability
 
     def _at(self, place: Place) -> Counts:
         return self.counts.get(place if isinstance(place, str) else _cell(place)) or Counts()
 
-    def _around(self, place: Place) -> list[tuple[Counts, float]]:
+    def _cells_near(self, place: Place) -> list[tuple[Counts, float]]:
         if isinstance(place, str):
             return [(self.counts[place], 1.0)]
         column, row = _cell(place)

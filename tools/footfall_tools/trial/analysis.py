@@ -30,7 +30,7 @@ class Grade(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class HeardStep:
+class FoundStep:
     t: float
     above_noise_db: float
     is_detected: bool
@@ -39,7 +39,7 @@ class HeardStep:
 
 
 @dataclass(frozen=True, slots=True)
-class Hearing:
+class Analysis:
     channel: int
     start_s: float
     """Of `wave` in its recording. The times of steps and impacts are the recording's."""
@@ -47,7 +47,7 @@ class Hearing:
     """In the steps' band, and without any hum."""
     above_noise_db: Floats
     """At each frame."""
-    steps: list[HeardStep]
+    steps: list[FoundStep]
     lone_impacts_s: list[float]
     """Those that were in no walk."""
     recorded_hz: float
@@ -59,25 +59,25 @@ class Hearing:
     was_carried: bool
 
 
-def usual_db(steps: Sequence[HeardStep]) -> float:
+def usual_db(steps: Sequence[FoundStep]) -> float:
     return float(np.median([step.above_noise_db for step in steps]))
 
 
-def grade_of(steps: Sequence[HeardStep], fewest: int = FEWEST_STEPS) -> Grade:
+def grade_of(steps: Sequence[FoundStep], fewest: int = FEWEST_STEPS) -> Grade:
     if len(steps) < fewest:
         return Grade.NOTHING
     is_detected = np.mean([step.is_detected for step in steps]) >= _GOOD_DETECTED
     return Grade.GOOD if is_detected and usual_db(steps) >= GOOD_DB else Grade.MARGINAL
 
 
-def best_hearing(
+def best_analysis(
     samples: Floats,
     rate_hz: float,
     start_s: float = 0.0,
     channel: int | None = None,
     *,
     is_phone: bool = False,
-) -> Hearing:
+) -> Analysis:
     """Each channel is tried alone, unless one is given. A phone's are its axes, in m/s²."""
     if len(samples) < SHORTEST_S * rate_hz:
         raise DataError(
@@ -86,18 +86,18 @@ def best_hearing(
         )
     is_carried = troubles.carried(samples, rate_hz) if is_phone else None
     channels = range(samples.shape[1]) if channel is None else [channel]
-    hearings = (
-        _hear(at, Trace.of(samples[:, at], rate_hz), start_s, is_carried) for at in channels
+    analyses = (
+        _analyse(at, Trace.of(samples[:, at], rate_hz), start_s, is_carried) for at in channels
     )
-    return max(hearings, key=_merit)
+    return max(analyses, key=_merit)
 
 
-def _merit(hearing: Hearing) -> tuple[float, bool, int]:
-    total_db = sum(step.above_noise_db for step in hearing.steps)
-    return total_db, not hearing.is_dead, len(hearing.lone_impacts_s)
+def _merit(analysis: Analysis) -> tuple[float, bool, int]:
+    total_db = sum(step.above_noise_db for step in analysis.steps)
+    return total_db, not analysis.is_dead, len(analysis.lone_impacts_s)
 
 
-def _hear(channel: int, raw: Trace, start_s: float, is_carried: Flags | None) -> Hearing:
+def _analyse(channel: int, raw: Trace, start_s: float, is_carried: Flags | None) -> Analysis:
     work, is_silent = raw.at_work_rate(), raw.silence()
     hum_hz = troubles.mains_hum_hz(work)
     clean = work.without_hum(hum_hz) if hum_hz else work
@@ -123,12 +123,12 @@ def _hear(channel: int, raw: Trace, start_s: float, is_carried: Flags | None) ->
     is_own = (lags_s > _ONSET_S[0]) & (lags_s < _ONSET_S[1])
     peaks_db = ndimage.maximum_filter1d(above_db, 2 * _PEAK_FRAMES)[frames]
     facts = peaks_db.tolist(), is_own.any(0).tolist(), troubles.clipped(raw, times_s.tolist())
-    return Hearing(
+    return Analysis(
         channel,
         start_s,
         replace(clean, samples=clean.band(STEP_BAND_HZ)),
         above_db,
-        [HeardStep(*each) for each in zip((start_s + times_s).tolist(), *facts, strict=True)],
+        [FoundStep(*each) for each in zip((start_s + times_s).tolist(), *facts, strict=True)],
         (start_s + impacts_s[~is_own.any(1)]).tolist(),
         raw.rate_hz,
         hum_hz,

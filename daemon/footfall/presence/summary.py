@@ -1,4 +1,4 @@
-"""What to tell of a belief: one hypothesis to count people by, and each zone's probability."""
+"""What to publish of a belief: one hypothesis to count people by, and each zone's probability."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -6,11 +6,11 @@ from typing import NamedTuple
 from footfall.presence.belief import Belief, Hypothesis, weights
 from footfall.presence.occupant import Occupant
 
-_STICKS = 2.0  # what is told changes only for something so much likelier, or the lights would flap
+_HYSTERESIS_ODDS = 2.0  # the count changes only for one so much likelier, or the lights would flap
 _NEGLIGIBLE = 1e-3
 
 
-class Outlook(NamedTuple):
+class Summary(NamedTuple):
     hypothesis: Hypothesis = Hypothesis()
     counted: dict[int, Occupant] = {}  # noqa: RUF012
     """By key, those of its occupants whose holds have not run out."""
@@ -26,8 +26,8 @@ class Outlook(NamedTuple):
         return _rooms(list(self.counted.values()))
 
 
-def outlook(belief: Belief, t: float, before: Outlook) -> Outlook:
-    """Hypotheses with as many in each room speak together, and the likeliest of them is told."""
+def summarize(belief: Belief, t: float, before: Summary) -> Summary:
+    """Hypotheses that agree on each room's count are pooled. The best pool's best is published."""
     probabilities, shares = (
         defaultdict[str, float](float),
         defaultdict[tuple[str, ...], float](float),
@@ -46,10 +46,10 @@ def outlook(belief: Belief, t: float, before: Outlook) -> Outlook:
         if rooms not in likeliest or weight > likeliest[rooms][0]:
             likeliest[rooms] = weight, hypothesis, counted
     if before.rooms in shares:
-        shares[before.rooms] *= _STICKS
+        shares[before.rooms] *= _HYSTERESIS_ODDS
     _, hypothesis, counted = likeliest[max(shares, key=shares.__getitem__)]
     by_key = {each.key: each for each in counted}
-    return Outlook(hypothesis, by_key, dict(probabilities), until_t, dict(headcount))
+    return Summary(hypothesis, by_key, dict(probabilities), until_t, dict(headcount))
 
 
 def _rooms(occupants: list[Occupant]) -> tuple[str, ...]:

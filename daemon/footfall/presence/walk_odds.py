@@ -1,6 +1,6 @@
 """Whether a run of heels is a person's walk, by how far it goes, its beat and its weight.
 
-Odds are against that. Each pair of numbers for `above` is a middle and a width.
+Each pair of numbers for `above` is a middle and a width.
 """
 
 from collections.abc import Sequence
@@ -9,13 +9,13 @@ from math import erfc, exp, inf, log, sqrt
 from statistics import median, median_high
 from typing import NamedTuple
 
+from footfall.locate import uncertainty
 from footfall.track.measurement import Measurement
 
 LONGEST_STEP_M = 0.75
-_SCATTER_PER_RADIUS, _MOST_SCATTER_M = 0.38, 0.6  # steps near each other share part of their error
 
 # Pottering, a chair and a ball get less far than a walk, keep no time, and are lighter.
-_LONE_LOG_ODDS, _LEAST_LOG_ODDS = 2.0, -12.0
+_STATIONARY_LOG_ODDS, _LEAST_LOG_ODDS = 2.0, -12.0
 _LOG_ODDS_PER_M, _LOG_ODDS_PER_BEAT, _BEAT_M = 3.0, 0.6, 0.15
 _FEW_STEPS, _WELL_AWAY_M = 5, 1.5  # each further step of a run that gets so far counts too
 _LOG_ODDS_PER_DB, _LIGHTEST_DB = 0.2, 20.0
@@ -32,34 +32,40 @@ _PET_M_S, _FAST_PET_DB = (1.1, 0.15), (16.0, 2.0)
 _OFF_BEAT, _MOST_OFF_BEATS = 0.2, 1  # of the period; one walker seldom has more such steps
 
 
-class Shape(NamedTuple):
-    lone_odds: float
-    """For its being any sound that goes nowhere."""
-    fidget_odds: float
-    """For its being such a sound of a person's."""
-    stray_odds: float
-    """For its being nobody's, whether it goes anywhere or not."""
+class WalkOdds(NamedTuple):
+    """The odds of three other explanations, each against its being a person's walk."""
+
+    stationary: float
+    """It is any sound that goes nowhere."""
+    fidget: float
+    """It is such a sound, and a person made it."""
+    clutter: float
+    """No person in the home made it, whether it goes anywhere or not."""
     lightness: float
     """From 0 for the household's tread, to 1 for a paw's or a shifted foot's."""
     is_ragged: bool
     """Its beat is more like that of two walkers."""
 
+    def times(self, factor: float) -> "WalkOdds":
+        stationary, fidget, clutter = (factor * odds for odds in self[:3])
+        return self._replace(stationary=stationary, fidget=fidget, clutter=clutter)
 
-def shape_of(
+
+def walk_odds(
     path: Sequence[Measurement], beats: int, usual_db: float | None, *, ignores_pets: bool
-) -> Shape:
+) -> WalkOdds:
     """Its rhythm rests on so many `beats`. `usual_db` is the weight of the household's tread."""
     lighter, beats = lighter_db(path, usual_db), max(min(beats, len(path) - 1) - 1, 0)
     intervals_s = sorted(after.t - before.t for before, after in pairwise(path))
     quickness = 1 - above(intervals_s[len(intervals_s) // 4] if intervals_s else inf, *_QUICK_S)
-    odds, lightness = _lone_odds(path, beats, lighter), above(lighter, *_LIGHT_DB)
-    lone_odds = odds * (1 + quickness / _RUNS)
+    odds, lightness = _stationary_odds(path, beats, lighter), above(lighter, *_LIGHT_DB)
+    stationary = odds * (1 + quickness / _RUNS)
     foreign_odds = min(_ELSEWHERE * 10 ** (lighter / _TENFOLD_DB), _PET)
     foreign_odds += _pet_odds(path, quickness, lighter) if ignores_pets and lightness > 0.5 else 0
-    return Shape(
-        lone_odds * _PER_BEAT**beats,
+    return WalkOdds(
+        stationary * _PER_BEAT**beats,
         odds * _PER_BEAT**beats * (_HEAVY_FIDGETS + (1 - _HEAVY_FIDGETS) * lightness),
-        lone_odds + foreign_odds,
+        stationary + foreign_odds,
         lightness,
         quickness > 0.5 or _off_beats(intervals_s) > _MOST_OFF_BEATS,
     )
@@ -76,9 +82,9 @@ def above(value: float, middle: float, width: float) -> float:
     return erfc((middle - value) / width / sqrt(2)) / 2
 
 
-def _lone_odds(path: Sequence[Measurement], beats: int, lighter: float) -> float:
+def _stationary_odds(path: Sequence[Measurement], beats: int, lighter: float) -> float:
     radius_m = median([step.fix.radius_m for step in path])
-    scatter_m, first_m = min(_SCATTER_PER_RADIUS * radius_m, _MOST_SCATTER_M), path[0].place_m
+    scatter_m, first_m = uncertainty.scatter_m(radius_m), path[0].place_m
     away_m = [abs(step.place_m - first_m) for step in path]
     more = max(len(path) - _FEW_STEPS, 0)  # among so many, one that is far off may be misplaced
     reach_m = max(map(min, pairwise(away_m))) if more else max(away_m)
@@ -90,7 +96,7 @@ def _lone_odds(path: Sequence[Measurement], beats: int, lighter: float) -> float
     gone_m = max(min(reach_m, LONGEST_STEP_M * (len(path) - 1)), 0)
     for_walk = _LOG_ODDS_PER_M * gone_m + _LOG_ODDS_PER_BEAT * min(beats, gone_m / _BEAT_M)
     for_walk += more * min(gone_m / _WELL_AWAY_M, 1) ** 2
-    against = _LONE_LOG_ODDS + _LOG_ODDS_PER_DB * min(max(lighter, 0), _LIGHTEST_DB)
+    against = _STATIONARY_LOG_ODDS + _LOG_ODDS_PER_DB * min(max(lighter, 0), _LIGHTEST_DB)
     return exp(max(against - for_walk, _LEAST_LOG_ODDS))
 
 

@@ -1,13 +1,13 @@
-"""What is known from elsewhere than the floor: the owner's word, motion sensors and contacts."""
+"""Evidence from elsewhere than the floor: the owner's word, motion sensors and contacts."""
 
 from collections.abc import Callable, Iterator
 from math import exp, log
 
-from footfall.presence.arrivals import settled
 from footfall.presence.belief import Belief, Hypothesis, moved
 from footfall.presence.doors import Doorway
 from footfall.presence.occupant import Occupant
-from footfall.presence.surroundings import Surroundings
+from footfall.presence.scene import Scene
+from footfall.presence.transitions import settled
 
 _FALSE_MOTION = 0.03  # a pet, the sun, or someone in the doorway; against someone's being there
 _STRAYED, _UNCOUNTED, _UNCOUNTED_GUEST = 0.005, 0.03, 0.002  # that they are, and were not heard
@@ -24,10 +24,10 @@ def without(belief: Belief, is_wrong: Callable[[Occupant], bool], t: float) -> l
 
 
 def with_someone(
-    belief: Belief, zone: str, key: int, t: float, around: Surroundings, *, is_sure: bool
+    belief: Belief, zone: str, key: int, t: float, scene: Scene, *, is_sure: bool
 ) -> Iterator[Hypothesis]:
     """Someone is there, or with motion alone probably is. They may have been counted elsewhere."""
-    found = _found_in(zone, key, t, around)
+    found = _found_in(zone, key, t, scene)
     for hypothesis in belief:
         there = [each for each in hypothesis.occupants if zone in each.zones]
         if there:
@@ -37,7 +37,7 @@ def with_someone(
             continue
         if not is_sure:
             yield moved(hypothesis, log(_FALSE_MOTION), (), t)
-        is_full = around.residents is not None and len(hypothesis.occupants) >= around.residents
+        is_full = scene.residents is not None and len(hypothesis.occupants) >= scene.residents
         yield moved(
             hypothesis, log(_UNCOUNTED_GUEST if is_full else _UNCOUNTED), [(None, found)], t
         )
@@ -46,12 +46,12 @@ def with_someone(
 
 
 def with_opening(
-    belief: Belief, door: Doorway, key: int, t: float, around: Surroundings
+    belief: Belief, door: Doorway, key: int, t: float, scene: Scene
 ) -> Iterator[Hypothesis]:
     """The floor mostly tells who went through. These are for when it does not."""
     inside_m = door.threshold_m - _INSIDE_M * door.outward
-    inside = settled(key, inside_m, _ROUGH_M2, around.zones.along([inside_m]), t, around)
-    beyond = _found_in(door.leads_to, key, t, around) if door.leads_to else None
+    inside = settled(key, inside_m, _ROUGH_M2, scene.zones.along([inside_m]), t, scene)
+    beyond = _found_in(door.leads_to, key, t, scene) if door.leads_to else None
     for hypothesis in belief:
         yield hypothesis
         if beyond is None:
@@ -77,11 +77,11 @@ def after_deafness(belief: Belief, seconds: float, t: float) -> Iterator[Hypothe
             yield moved(hypothesis, log_odds, everyone, t)._replace(left=())
 
 
-def _found_in(zone: str, key: int, t: float, around: Surroundings) -> Occupant:
-    zones = around.zones
+def _found_in(zone: str, key: int, t: float, scene: Scene) -> Occupant:
+    zones = scene.zones
     if zone in zones.unsensed:
-        door = next(door for door in around.doors.exits if door.leads_to == zone)
-        return settled(key, door.threshold_m, 0.0, zones.beyond(zone), t, around)
+        door = next(door for door in scene.doors.exits if door.leads_to == zone)
+        return settled(key, door.threshold_m, 0.0, zones.beyond(zone), t, scene)
     area = zones.largest_room if zone in (zones.whole, zones.home) else zone
     place_m, variance_m2 = zones.middle_m(area), zones.polygons[area].area / 12  # as over a square
-    return settled(key, place_m, variance_m2, zones.along([place_m]) | {area}, t, around)
+    return settled(key, place_m, variance_m2, zones.along([place_m]) | {area}, t, scene)

@@ -11,7 +11,7 @@ from footfall.history.shifts import Note
 MOST_ROWS = 20_000  # about ten days of a busy home, in 5 MB
 
 
-class Stretch:
+class ClockEpoch:
     """Its times are by the clock as it was at first. `write` may run on another thread."""
 
     def __init__(self) -> None:

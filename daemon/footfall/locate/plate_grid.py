@@ -12,7 +12,7 @@ _OUTSIDE_LOG_ODDS = -3.0  # of a step on a square metre there, against one insid
 _AT_WALL_LOG_ODDS, _CLEAR_OF_WALL_M = 3.0, 0.8  # furniture stands there
 
 
-class Places:
+class PlateGrid:
     """Those that are tried, on the sensed floor and around it: a grid that is finer inside."""
 
     def __init__(self, outline: shapely.Polygon, walls: shapely.Geometry) -> None:
@@ -27,7 +27,7 @@ class Places:
         self.points_m = np.stack(np.meshgrid(*self.axes_m, indexing="ij"), -1).reshape(-1, 2)
         self.beyond_m = shapely.distance(outline, shapely.points(self.points_m))
         areas_m2 = np.outer(*map(np.diff, edges_m)).ravel()
-        inside = clear_of_walls(walls, self.points_m)
+        inside = wall_log_prior(walls, self.points_m)
         self._log_prior = np.log(areas_m2) + np.where(self.beyond_m > 0, _OUTSIDE_LOG_ODDS, inside)
 
     def log_prior(self, near_m: Floats, radius_m: float) -> Floats:
@@ -36,7 +36,7 @@ class Places:
         return np.asarray(self._log_prior - np.log1p(apart_m2 / radius_m**2), np.float32)
 
 
-def clear_of_walls(walls: shapely.Geometry, points_m: Floats) -> Floats:
+def wall_log_prior(walls: shapely.Geometry, points_m: Floats) -> Floats:
     """A log prior. People keep away from walls. Without it, the plan is drawn to fill the room."""
     away_m = shapely.distance(walls, shapely.points(points_m))
     return np.asarray(-_AT_WALL_LOG_ODDS * np.square(np.maximum(1 - away_m / _CLEAR_OF_WALL_M, 0)))

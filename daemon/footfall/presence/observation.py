@@ -4,9 +4,9 @@ from statistics import median
 from typing import NamedTuple
 
 from footfall.presence.doors import Doorway
-from footfall.presence.ends import End, error_m
-from footfall.presence.shape import Shape, shape_of
-from footfall.presence.surroundings import Surroundings
+from footfall.presence.ends import End
+from footfall.presence.scene import Scene
+from footfall.presence.walk_odds import WalkOdds, walk_odds
 from footfall.track.makers.maker import Maker
 from footfall.track.measurement import Measurement
 from footfall.track.tracklet import Tracklet
@@ -16,10 +16,10 @@ _LAST_STEPS = 3  # that give its error
 _LIVE_STEPS = 20  # of a walk under way, whose whole length would be read again at each step
 
 
-class Reading(NamedTuple):
+class Observation(NamedTuple):
     tracklet: Tracklet
     is_over: bool
-    shape: Shape
+    odds: WalkOdds
     is_hidden: bool
     """Others walked on, and may have hidden the rest of it."""
     is_crowded: bool
@@ -37,38 +37,37 @@ class Reading(NamedTuple):
     """For each door, the chance of its ending so, had it gone on through there."""
 
 
-def read(tracklet: Tracklet, around: Surroundings, *, is_over: bool) -> Reading | None:
+def observe(tracklet: Tracklet, scene: Scene, *, is_over: bool) -> Observation | None:
     """None if there is no heel in it."""
     heel = Maker.HEEL
     first, heels = ([s for s in run if s.maker is heel] for run in (tracklet.first, tracklet.steps))
     if not (first and heels):
         return None
-    start, end = End(first, -1, around), End(heels[::-1], 1, around)
+    start, end = End(first, -1, scene), End(heels[::-1], 1, scene)
     # The steps over the threshold show that it goes somewhere, and those along a wall do not.
     path = heels[max(start.beyond - 1, 0) : len(heels) - max(end.beyond - 1, 0)]
     if not path or (start.beyond == len(first) and end.beyond == len(heels)):
         path = end.inside[:1]
     path = path if is_over or len(path) < _LIVE_STEPS else path[:1] + path[-_LIVE_STEPS:]
-    usual_db, beats = around.habits.tread_db, tracklet.rhythm.beats
-    shape = shape_of(path, beats, usual_db, ignores_pets=around.ignores_pets)
+    usual_db, beats = scene.priors.tread_db, tracklet.rhythm.beats
+    odds = walk_odds(path, beats, usual_db, ignores_pets=scene.ignores_pets)
     if len(heels) == 1 and not is_over:
-        lone, fidget, stray = (_ONE_SO_FAR * odds for odds in shape[:3])
-        shape = shape._replace(lone_odds=lone, fidget_odds=fidget, stray_odds=stray)
-    room = around.zones.room_at(end.inside[0].place_m)
-    inner = [door for door in around.doors.inner if is_over and door.room == room]
-    hidden_s = around.hidden_s(tracklet) if is_over else 0.0
+        odds = odds.times(_ONE_SO_FAR)
+    room = scene.zones.room_at(end.inside[0].place_m)
+    inner = [door for door in scene.doors.inner if is_over and door.room == room]
+    hidden_s = scene.hidden_s(tracklet) if is_over else 0.0
     others = heels[-1].number - heels[0].number + 1 - len(heels)
-    return Reading(
+    return Observation(
         tracklet,
         is_over,
-        shape,
+        odds,
         hidden_s > 0,
-        hidden_s > 0 or others > 1 or shape.is_ragged,
+        hidden_s > 0 or others > 1 or odds.is_ragged,
         start.inside[0],
         end.inside[0],
-        median([error_m(step) for step in end.inside[:_LAST_STEPS]]) ** 2,
+        median([step.deviation_m for step in end.inside[:_LAST_STEPS]]) ** 2,
         start.odds_inside,
         end.odds_inside,
-        {door: start.density(door) for door in around.doors.exits},
-        {door: end.chance(door, hidden_s) for door in (*around.doors.exits, *inner)},
+        {door: start.density(door) for door in scene.doors.exits},
+        {door: end.chance(door, hidden_s) for door in (*scene.doors.exits, *inner)},
     )

@@ -20,7 +20,7 @@ _PRIOR_WALKS = 1.0  # like a visitor's, so that the first few do not settle it
 _ROUGH_POWER = 0.5  # of the odds, for a walk that is short or beside another
 
 
-class Likeness:
+class GaitModel:
     def __init__(self) -> None:
         self.gaits: deque[tuple[float, float]] = deque(maxlen=REMEMBERED_WALKS)
         """The cadence and step length of the latest walks that no visitor could have made."""
