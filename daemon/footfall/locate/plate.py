@@ -121,7 +121,8 @@ class Plate:
         passing = np.maximum(1 - np.abs(self.parameters[4:6]), _LEAST_PASSING)
         return np.asarray(is_beyond @ np.log(np.square(passing)))
 
-    def match(self, spectra: Spectra, near_m: Floats, radius_m: float) -> PlateMatch:
+    def explain(self, spectra: Spectra) -> tuple[Floats, Floats]:
+        """By frequency: their whitened power, and how much a force at each place explains."""
         errors = spectra.noise + variances(spectra)[..., None] * np.eye(len(self.gains))
         whitening = np.linalg.inv(np.linalg.cholesky(errors)) * spectra.working
         whitening = whitening.astype(np.complex64)
@@ -129,7 +130,10 @@ class Plate:
         explained = powers(heard.conj().mT @ expected)[:, 0] / (
             powers(expected).sum(1) + TINY_SINGLE
         )
-        whole = powers(heard).sum(1)
+        return powers(heard).sum(1), explained
+
+    def match(self, spectra: Spectra, near_m: Floats, radius_m: float) -> PlateMatch:
+        whole, explained = self.explain(spectra)
         logs = self.grid.log_prior(near_m, radius_m)
         sensors = int(spectra.working.sum())
         logs += self._log_reach + log_likelihood(whole, explained, sensors)

@@ -22,7 +22,6 @@ from footfall.presence.transitions import Transitions
 from footfall_drivers.limits import MAX_PEOPLE
 
 _MADE_PER_KEPT = 2.5  # as many prove to be alike
-_WALK_ODDS = 1.0  # against its being nobody's; only such a walk can hide another
 _ONE_SPOT_M = 1.2
 _ALL_TOGETHER = 0.3  # that everyone went out, over the chance of the least likely of them
 
@@ -56,9 +55,7 @@ class _Branches:
         self.found: list[tuple[float, float, Callable[[float], Hypothesis]]] = []
         self._likelihoods, self._t, self._least = likelihoods, likelihoods.start_t, -inf
         self._transitions = Transitions(likelihoods.observation, likelihoods.scene)
-        self._may_hide = (
-            likelihoods.observation.is_over and likelihoods.observation.odds.clutter < _WALK_ODDS
-        )
+        self._may_hide = likelihoods.observation.is_over and likelihoods.observation.odds.is_walk
         # By the occupants' identity, so that hypotheses go on sharing them.
         self._fits: dict[int, _Fit] = {}
         self._successors: dict[tuple[int, object], Occupant | None] = {}

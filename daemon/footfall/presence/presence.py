@@ -39,7 +39,7 @@ _RECHECKED, _RECHECKED_S = (
 )  # silence changes the odds slowly: after this share of it
 _FORGOTTEN_S = 86_400.0  # after a hold has run out; until then, a walk may start from there
 _LONG_DEAF_S = 30.0  # in less, nobody gets far
-_CLEAR_WALK_ODDS = 0.05
+_SURE_WALK_ODDS = 0.05  # of clutter; only so sure a walk calls the other occupants into question
 _MAYBE_THEIRS = 1e-4
 _FIRST_SPARE_KEY = 1 << 40  # for those who were never heard; no tracklet's is so large
 
@@ -229,7 +229,7 @@ class Presence:
             self.walkers[tracklet.key] = self.roster.id_of(key)
             self.associations[tracklet.key] = association
         self.belief = ranked(branches, t)
-        if association.is_walk and observation.odds.clutter < _CLEAR_WALK_ODDS:
+        if association.is_walk and observation.odds.clutter < _SURE_WALK_ODDS:
             self.belief = with_false_occupants(self.belief, t, self.scene.residents)
         if any(t - o.held_until_t > _FORGOTTEN_S for o in self.belief[0].occupants):
             stale = external.without(self.belief, lambda o: t - o.held_until_t > _FORGOTTEN_S, t)

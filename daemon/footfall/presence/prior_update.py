@@ -6,7 +6,6 @@ from footfall.presence.scene import Scene
 
 _SURE = 0.7  # a doubtful sign would teach the place to expect more of its kind
 _DESERTED_M = 1.5  # or someone's fidgets, once taken for clutter, always would be
-_CLEAR_WALK_ODDS = 0.5  # against a lone sound
 
 
 def update_priors(
@@ -35,7 +34,7 @@ def update_priors(
 
 def _learn(scene: Scene, observation: Observation, association: Association) -> None:
     priors, tracklet = scene.priors, observation.tracklet
-    is_clear_walk = association.is_walk and observation.odds.stationary < _CLEAR_WALK_ODDS
+    is_clear_walk = association.is_walk and observation.odds.goes_somewhere
     if maker := association.maker:
         silent_s = maker.silent_s(tracklet.first[0].t)
         if maker.was_followed or is_clear_walk:

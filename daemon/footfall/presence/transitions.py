@@ -9,7 +9,6 @@ from footfall.presence.zones import Hold
 
 _INTO_ROOM_M, _ANYWHERE_M2 = 1.2, 0.5  # where someone is who went on unheard into the next room
 _LAST_STEPS = 6  # that decide their zones
-_CLEAR_WALK_ODDS = 1.0  # against a lone sound, which may fall in the middle of their real walk
 _MISLOCATED_M = 3.0
 _SHIFT_M = 1.0  # of someone who potters, and is still where their walk ended
 
@@ -48,7 +47,8 @@ class Transitions:
             return after
         observation, is_elsewhere = self._observation, after.room != occupant.room
         has_gone_far = is_elsewhere or observation.tracklet.walked_t is not None
-        is_clear = is_elsewhere or observation.odds.stationary < _CLEAR_WALK_ODDS
+        # A lone sound may fall in the middle of their real walk, and must not end it.
+        is_clear = is_elsewhere or observation.odds.goes_somewhere
         has_stayed = occupant.was_followed and abs(after.place_m - occupant.place_m) < _SHIFT_M
         return after._replace(
             key=occupant.key,
@@ -88,8 +88,7 @@ class Transitions:
         return occupant._replace(
             walked_t=tracklet.walked_t or t,
             tracklet=tracklet.key,
-            was_followed=odds.clutter < _CLEAR_WALK_ODDS * self._observation.ended_inside
-            and not is_guessed,
+            was_followed=odds.clutter < self._observation.ended_inside and not is_guessed,
         )
 
 

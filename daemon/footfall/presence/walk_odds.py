@@ -10,7 +10,7 @@ from statistics import median, median_high
 from typing import NamedTuple
 
 from footfall.locate import uncertainty
-from footfall.track.measurement import Measurement
+from footfall.track.measurement import Measurement, stride_speeds_m_s
 
 LONGEST_STEP_M = 0.75
 
@@ -45,6 +45,15 @@ class WalkOdds(NamedTuple):
     """From 0 for the household's tread, to 1 for a paw's or a shifted foot's."""
     is_ragged: bool
     """Its beat is more like that of two walkers."""
+
+    @property
+    def goes_somewhere(self) -> bool:
+        return self.stationary < 1
+
+    @property
+    def is_walk(self) -> bool:
+        """More likely than not."""
+        return self.clutter < 1
 
     def times(self, factor: float) -> "WalkOdds":
         stationary, fidget, clutter = (factor * odds for odds in self[:3])
@@ -102,8 +111,7 @@ def _stationary_odds(path: Sequence[Measurement], beats: int, lighter: float) ->
 
 def _pet_odds(path: Sequence[Measurement], quickness: float, lighter: float) -> float:
     """Where only some of its paws are heard, none of them sounds like one."""
-    strides = zip(path, path[2:], strict=False)
-    speed_m_s = median([abs(b.place_m - a.place_m) / (b.t - a.t) for a, b in strides] or [0.0])
+    speed_m_s = median(stride_speeds_m_s(path))
     by_speed = above(speed_m_s, *_PET_M_S) * above(lighter, *_FAST_PET_DB)
     return _PET * max(quickness * above(lighter, *_PET_DB), by_speed)
 

@@ -10,6 +10,8 @@ from footfall.locate.uncertainty import deviation_m
 from footfall.track.makers.maker import Maker
 from footfall.track.makers.stick import taps_among
 
+LULL_S = 1.0  # in which any walker would have been heard
+
 # One maker's steps vary by so much across a floor. The floors are for a stamp, or a rug.
 _WEIGHT_SPREAD_DB, _ANY_WEIGHT = 6.0, 0.02
 _TONE_SPREAD_DB, _ANY_TONE = 4.5, 0.12
@@ -54,6 +56,12 @@ def heels_among(sounds: Sequence[Measurement]) -> list[Measurement]:
     feet = [sound for sound in sounds if sound.is_heel]
     taps = taps_among([foot.tread for foot in feet])
     return [foot for foot, is_tap in zip(feet, taps, strict=True) if not is_tap]
+
+
+def stride_speeds_m_s(heels: Sequence[Measurement]) -> list[float]:
+    """A stride is two steps, so it has no sway in it. Too few heels give one speed of 0."""
+    strides = zip(heels, heels[2:], strict=False)
+    return [abs(b.place_m - a.place_m) / (b.t - a.t) for a, b in strides] or [0.0]
 
 
 def _alike(value: float, usual: float | None, spread: float, least: float) -> float:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import median_low
 
-from footfall.track.measurement import Measurement, heels_among
+from footfall.track.measurement import Measurement, heels_among, stride_speeds_m_s
 from footfall.track.rhythm import Rhythm
 
 _NO_RHYTHM = Rhythm()
@@ -27,10 +27,8 @@ class Tracklet:
 
     @cached_property
     def speed_m_s(self) -> float:
-        """Over the latest strides, which have no sway in them. 0 until there is one."""
-        heels = heels_among(self.steps[-_SPEED_STEPS:])
-        strides = zip(heels, heels[2:], strict=False)
-        return median_low([abs(b.place_m - a.place_m) / (b.t - a.t) for a, b in strides] or [0.0])
+        """Over the latest strides, or 0 until there is one."""
+        return median_low(stride_speeds_m_s(heels_among(self.steps[-_SPEED_STEPS:])))
 
     @property
     def cadence_hz(self) -> float:
