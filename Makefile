@@ -42,6 +42,7 @@ accuracy: $(VENV)/.has-home
 
 figures: $(VENV)/.has-dev
 	$(MEASURE) bench/figures.py
+	$(MEASURE) bench/stage_figures.py
 	$(MEASURE) bench/screenshots.py
 
 radius: $(VENV)/.has-home

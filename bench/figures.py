@@ -1,4 +1,4 @@
-"""Draws docs/images/method.png from one simulated step, and map.png from a walk."""
+"""Draws the pictures of location, the map, a score and a trial, in docs/images."""
 
 from pathlib import Path
 
@@ -13,10 +13,13 @@ from footfall.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
 from footfall.site.geometry import bisectors
 from footfall.site.loading import load_site
 from footfall.stored.calibration import floor_of
+from footfall_tools.plots.trial import draw_trial
 from footfall_tools.sim.recording import Conditions, simulate
-from footfall_tools.sim.ringing import RingingFloor
-from footfall_tools.sim.walks import Footfall, wander
-from rigs.scenes import compare, with_method
+from footfall_tools.sim.ringing import FLOORS, RingingFloor
+from footfall_tools.sim.walks import GAITS, Footfall, route, wander
+from footfall_tools.trial.analysis import best_analysis
+from footfall_tools.trial.answer import Answer
+from rigs.scenes import compare, render, with_method
 
 ROOT = Path(__file__).parents[1]
 HEEL = Footfall(0.5, 0.95, 0.75)
@@ -70,6 +73,15 @@ def draw_score() -> None:
     footfall.evaluate(found, [(s.t, s.x, s.y) for s in walk]).plot(ROOT / "docs/images/score.png")
 
 
+def draw_floor_trial() -> None:
+    """A barefoot walk to and fro past one sensor, after some quiet."""
+    site = load_site(ROOT / "config/paper.toml")
+    way_m = [(0.8, 0.8), (2.8, 4.8), (0.8, 0.8), (2.8, 4.8)]
+    walk = route(way_m, 5.0, GAITS["bare"], np.random.default_rng(1))
+    samples = render(site, walk, walk[-1].t + 3, Conditions(FLOORS["slab"], 2000, 40))
+    draw_trial(ROOT / "docs/images/trial.png", Answer(best_analysis(samples, 2000, channel=0), ""))
+
+
 def draw_map() -> None:
     """Errors of a hundred steps at three ages of the map, with four sensors."""
     site = load_site(ROOT / "config/paper.toml")
@@ -92,3 +104,4 @@ if __name__ == "__main__":
     main()
     draw_map()
     draw_score()
+    draw_floor_trial()

@@ -20,7 +20,7 @@ from footfall_tools.sim.walks import Footfall
 
 _TOP_HZ = 2500.0
 _TOE_SOFTNESS = 1.4
-_BARE_N, _BARE_ORDER = 420.0, 6  # these match measured heels; docs/method.md has the figures
+_BARE_N, _BARE_ORDER = 420.0, 6  # these match measured heels; docs/simulator.md has the figures
 _ROLL_S = 0.08  # in which the weight leaves the heel, too gently to be heard
 _LEAK = 0.03  # 30 dB, from one screed to another by the slab below
 _TYPICAL_PEAK = 0.03  # of full scale
