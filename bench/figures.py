@@ -1,5 +1,6 @@
 """Draws the pictures of location, the map, a score and a trial, in docs/images."""
 
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from footfall.locate.locator import locate
 from footfall.plots.canvas import ACCENT, INK, TRUE, draw_plan, new_figure
 from footfall.site.geometry import bisectors
 from footfall.site.loading import load_site
+from footfall.site.settings import Site
 from footfall.stored.calibration import floor_of
 from footfall_tools.plots.trial import draw_trial
 from footfall_tools.sim.recording import Conditions, simulate
@@ -19,7 +21,7 @@ from footfall_tools.sim.ringing import FLOORS, RingingFloor
 from footfall_tools.sim.walks import GAITS, Footfall, route, wander
 from footfall_tools.trial.analysis import best_analysis
 from footfall_tools.trial.answer import Answer
-from rigs.scenes import compare, render, with_method
+from rigs.scenes import compare, render, with_method, write_site
 
 ROOT = Path(__file__).parents[1]
 HEEL = Footfall(0.5, 0.95, 0.75)
@@ -63,10 +65,14 @@ def main() -> None:
     figure.savefig(ROOT / "docs/images/method.png")
 
 
+def four_sensors() -> Site:
+    with tempfile.TemporaryDirectory() as folder:
+        return write_site(Path(folder) / "room.toml", sensors=4)
+
+
 def draw_score() -> None:
     """Half a minute of walking on a ringing floor, with four sensors."""
-    site = load_site(ROOT / "config/paper.toml")
-    site = site.model_copy(update={"sensors": [site.sensors[index] for index in (0, 2, 6, 8)]})
+    site = four_sensors()
     walk = wander(site.room.polygon, 30, 1, seed=2)
     blocks = simulate(site, walk, 30, Conditions(RingingFloor(decay_per_s=12), 2000, 22))
     found = footfall.replay(site, np.concatenate([block.samples for block in blocks]), 2000)
@@ -84,19 +90,20 @@ def draw_floor_trial() -> None:
 
 def draw_map() -> None:
     """Errors of a hundred steps at three ages of the map, with four sensors."""
-    site = load_site(ROOT / "config/paper.toml")
-    site = site.model_copy(update={"sensors": [site.sensors[index] for index in (0, 2, 6, 8)]})
+    site = four_sensors()
     walk = wander(site.room.polygon, 480, 1, seed=1)
     blocks = simulate(site, walk, 480, Conditions(RingingFloor(decay_per_s=12), 2000, 45))
     pairs = compare(walk, replayed(site, blocks)).pairs
     figure = new_figure(10.5, 5)
     for axes, first in zip(figure.subplots(1, 3), (30, 330, 780), strict=True):
         draw_plan(axes, site)
-        lines_m = np.array([(true[1:], (s.x, s.y)) for true, s in pairs[first : first + 100]])
-        axes.plot(*lines_m.T, color=ACCENT, lw=0.8)
-        axes.plot(*lines_m[:, 0].T, ".", color=TRUE, ms=4)
+        lines_m = np.array([(step[1:], (s.x, s.y)) for step, s in pairs[first : first + 100]])
+        error, *_ = axes.plot(*lines_m.T, color=ACCENT, lw=0.8)
+        (true,) = axes.plot(*lines_m[:, 0].T, ".", color=TRUE, ms=4)
         error_m = np.hypot(*(lines_m[:, 0] - lines_m[:, 1]).T).mean()
         axes.set_title(f"After {first} steps: {error_m:.2f} m")
+    labels = "where a step really fell", "a line to where it was placed"
+    figure.legend((true, error), labels, loc="outside lower center", ncols=2, frameon=False)
     figure.savefig(ROOT / "docs/images/map.png")
 
 

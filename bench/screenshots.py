@@ -17,11 +17,11 @@ from rigs.processes import FOOTFALL, Running, cli, free_port, wait_until
 from rigs.study import write_study
 
 IMAGES = Path(__file__).parents[1] / "docs/images"
-_WALKING_MS = 45_000  # for the heat map to fill
+_WALKING_MS = 40_500  # for the heat map to fill, and someone to be walking
 
 
 def watch_the_demo(page: Page, folder: Path) -> None:
-    command = ["env", f"TMPDIR={folder}", *FOOTFALL, "demo", "--view", "--port", "0"]
+    command = ["env", f"TMPDIR={folder}", *FOOTFALL, "demo", "--home", "--view", "--port", "0"]
     with Running(folder / "demo.log", command) as demo:
         wait_until(lambda: "Watch at" in demo.log, 60)
         page.goto(re.findall(r"Watch at (\S+)", demo.log)[0])

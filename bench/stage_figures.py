@@ -140,7 +140,7 @@ def draw_gait(site: Site) -> None:
     plan, timing = figure.subplots(1, 2)
     draw_plan(plan, site)
     plan.plot(x, y, "o-", color=ACCENT, ms=5, lw=0.8)
-    plan.set_title("A walk of two legs")
+    plan.set_title("A walk with one turn")
     zigzag_m = np.r_[0, np.hypot(np.diff(x), np.diff(y)).cumsum()]
     timing.plot(times_s, zigzag_m, "o", color=ACCENT, ms=5, label="summed from step to step")
     line = [walk.t, walk.t + walk.duration], [0, walk.distance]

@@ -161,7 +161,7 @@ def test_listening_shows_reasons_but_not_each_probability(capsys):
         printer.show(replace(zone, probability=probability))
     assert [line.split("zone")[1].strip() for line in capsys.readouterr().out.splitlines()] == [
         "1 in bed (seen)",
-        f"1 in bed (seen): {REASONS['told']}",
+        f"1 in bed (seen); last change: {REASONS['told']}",
         "bed is unknown: the sensors of its room are dead",
     ]
 

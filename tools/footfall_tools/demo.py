@@ -46,9 +46,10 @@ def run_demo(seconds: float | None, view_port: int | None, *, home: bool, feet: 
         site_path = folder / "demo.toml"
         os.environ["STATE_DIRECTORY"] = str(folder)  # so that nothing is kept outside it
         if home:
-            site, walk = _stage_home(site_path, seconds, feet)
+            site, walk, others_t = _stage_home(site_path, seconds, feet)
         else:
             site, walk = _stage_room(site_path, seconds, feet, is_viewed=view_port is not None)
+            others_t = []
         truth = np.reshape([(step.t, step.x, step.y) for step in walk], (-1, 3))
 
         subscriber = stack.enter_context(Subscriber(site.publish.endpoint, ["step", "zone"]))
@@ -70,6 +71,8 @@ def run_demo(seconds: float | None, view_port: int | None, *, home: bool, feet: 
         if code or not steps:
             raise FootfallError(f"The demo failed: {words}")
         print(score(truth, steps).summary(), "This is a simulation, with no calibration.")
+        if at_door := sum(any(abs(s.t - t) < MATCH_S for t in others_t) for s in steps):
+            print(f"{at_door} of the extra are the front door's slams, and steps just outside it.")
 
 
 def _stage_room(
@@ -92,13 +95,17 @@ def _stage_room(
     return site, walk
 
 
-def _stage_home(path: Path, seconds: float | None, feet: str) -> tuple[Site, list[Footfall]]:
+def _stage_home(
+    path: Path, seconds: float | None, feet: str
+) -> tuple[Site, list[Footfall], list[float]]:
+    """With the times of the sounds that are no steps in the flat."""
     site = _write_site(path, flat_site())
     life = evening(site.room.polygon, _REST_S, feet=(feet, feet))
     seconds = seconds or round(life.t)
     print(f"Simulating two people {_FEET[feet]} for {seconds:g} s in three rooms, 12 sensors.")
     write_recording(path.with_name("walk.wav"), site, life.sounds, seconds, Conditions())
-    return site, [step for step in life.steps_inside if step.t < seconds]
+    inside = [step for step in life.steps_inside if step.t < seconds]
+    return site, inside, [sound.t for sound in life.sounds if sound not in inside]
 
 
 def _write_site(path: Path, text: str) -> Site:

@@ -88,7 +88,7 @@ class Printer:
         self._has_probabilities |= zone.probability is not None
         text = f"{zone.count} in {zone.name} ({zone.basis})"
         if zone.probability is not None:
-            return f"{text}: {reason_in_words(zone.reason)}"
+            return f"{text}; last change: {reason_in_words(zone.reason)}"
         return f"{zone.name} is unknown: {DEAD_SENSORS}" if self._has_probabilities else text
 
     def _if_new(self, key: str, text: str) -> str | None:

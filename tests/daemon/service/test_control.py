@@ -42,6 +42,17 @@ def count(daemon, wanted):
     return daemon.expect(lambda m: m.type == "zone" and (m.name, m.count) == ("room", wanted))
 
 
+def test_reload_takes_up_an_edit_or_says_why_not(tmp_path, start):
+    daemon, path = start(NO_INPUT), tmp_path / "hall.toml"
+    count(daemon, 0)
+    reload = partial(cli, "reload", "-c", path, env={"STATE_DIRECTORY": str(tmp_path)})
+    path.write_text(path.read_text() + ZONES)
+    reload()
+    daemon.expect(lambda m: m.type == "zone" and m.name == "sofa; rm -rf")
+    path.write_text(path.read_text() + "hold_s = -1\n")
+    assert "hold_s" in reload(code=64).stderr
+
+
 def test_a_zone_or_all_can_be_cleared_for_good(tmp_path, start, clear):
     seat_two(tmp_path)
     daemon = start(NO_INPUT + ZONES)

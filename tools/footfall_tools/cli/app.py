@@ -48,6 +48,7 @@ _COMMANDS: dict[str, dict[Any, str]] = {
     },
     "Run": {
         service.run: "--config hall.toml",
+        telling.reload: "--config hall.toml",
         telling.clear: "--config hall.toml sofa",
         telling.here: "--config hall.toml sofa",
         telling.sense: "--config hall.toml door open",

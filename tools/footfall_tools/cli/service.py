@@ -46,6 +46,7 @@ def run(
 
 def check(config: Config) -> None:
     """Check a site file, and the files that it names."""
+    from footfall.service.history_keeper import history_path
     from footfall.service.inputs import make_driver
     from footfall.service.map_file import coming_loss
     from footfall.sockets.keys import read_public_key, read_secret_key
@@ -85,8 +86,10 @@ def check(config: Config) -> None:
     )
     if site.locate.calibration is not None:
         print(f"Calibrated by {site.locate.calibration}")
-    if site.history.keep_days is not None:
+    if history_path(site, config):
         print(f"Walks and occupancy are kept for {site.history.keep_days:g} days.")
+    elif site.history.keep_days is not None:
+        print("A replay keeps no history, unless history.file names a file for it.")
     print(*describe_doors(site), sep="\n")
 
 

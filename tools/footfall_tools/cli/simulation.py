@@ -11,6 +11,8 @@ from footfall_drivers.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from footfall_tools.cli.options import Force, OptionalConfig, finite, refuse_overwrite, site_from
 from footfall_tools.output import print_table
 
+_WANDER_S, _ERRANDS_S = 30, 120
+
 
 class GaitName(StrEnum):
     shoes = "shoes"
@@ -47,7 +49,14 @@ def demo(
 def simulate(
     output: Annotated[Path, typer.Option("--output", "-o", help="A folder.")] = Path("simulation"),
     config: OptionalConfig = None,
-    seconds: Annotated[float, typer.Option(min=1, max=86_400, callback=finite)] = 30,
+    errands: Annotated[
+        bool,
+        typer.Option("--errands", help="Go from room to room, by the doors."),
+    ] = False,
+    seconds: Annotated[
+        float | None,
+        typer.Option(min=1, max=86_400, callback=finite, help="30, or 120 with --errands."),
+    ] = None,
     walkers: Annotated[int, typer.Option(min=0, max=8)] = 1,
     rate: Annotated[int, typer.Option(min=MIN_RATE_HZ, max=MAX_RATE_HZ, help="In Hz.")] = 20_000,
     snr_db: Annotated[
@@ -64,6 +73,7 @@ def simulate(
 ) -> None:
     """Write recording.wav and truth.csv. Without a site file, also site.toml: the paper's room."""
     from footfall_tools.setup.site_text import PAPER_ROOM_M, room_and_sensors
+    from footfall_tools.sim.errands import errands as run_errands
     from footfall_tools.sim.plate import Plate
     from footfall_tools.sim.recording import Conditions, write_recording, write_truth
     from footfall_tools.sim.ringing import RingingFloor
@@ -78,10 +88,15 @@ def simulate(
         site_path.write_text(room_and_sensors(PAPER_ROOM_M, 9) + replaying)
     site = site_from(config or site_path)
     walking = GAITS[GaitName.socks if soft else gait]
-    steps = wander(site.room.polygon, seconds, walkers, seed, walking)
+    seconds = seconds or (_ERRANDS_S if errands else _WANDER_S)
+    if errands:
+        life = run_errands(site, seconds, walkers, seed, walking)
+        sounds, steps = life.sounds, [step for step in life.steps_inside if step.t < seconds]
+    else:
+        sounds = steps = wander(site.room.polygon, seconds, walkers, seed, walking)
     plate = (Plate if floor == FloorName.slab else RingingFloor)(speed_ratio=speed_ratio)
     conditions = Conditions(plate, rate, snr_db, walking.heel_s, seed)
-    write_recording(recording, site, steps, seconds, conditions)
+    write_recording(recording, site, sounds, seconds, conditions)
     write_truth(truth, steps)
     print(f"Wrote {len(steps)} steps. Try:")
     print(f"footfall replay {recording} --config {config or site_path} --truth {truth}")

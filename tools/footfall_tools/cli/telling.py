@@ -51,6 +51,12 @@ def sense(
     print(f"Told the daemon: {zone}, {word}.")
 
 
+def reload(config: Config) -> None:
+    """Make the running daemon read its site file again."""
+    _send(config, "reload", None)
+    print(f"The daemon now runs from {config} as it stands.")
+
+
 def _send(config: Path, name: str, zone: str | None, **more: object) -> dict[str, Any]:
     from footfall.service.control import send_command
 

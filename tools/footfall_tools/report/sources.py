@@ -74,7 +74,7 @@ def daemons_history(site: Site, site_path: Path) -> Path:
         if history_path(site, site_path) is None:
             raise UsageError(
                 "A replay keeps no history, as what it holds did not happen today. Give the "
-                "recording to footfall report."
+                "recording to footfall report, or name a file for its history as history.file."
             ) from error
         raise UsageError(
             f"There is no history at {path} yet. Start or reload the daemon, or run this as the "
