@@ -47,7 +47,7 @@ def test_from_no_file_to_a_drawn_room_mended_wiring_and_an_occupied_zone(
     hand.tap((1.8, 0))
     expect(page.locator("#zones .door")).to_be_visible()
     hand.press("Zone")
-    hand.drag((0.6, 3.2), (3, 5.4))
+    hand.drag((0, 3.2), (3.6, 5.4))  # wall to wall, as a new floor's first steps can be a metre out
     hand.type("Name", "sofa")
     page.get_by_label("Device").select_option(label="rig, 32 channels")
     hand.type("Host", "127.0.0.1")

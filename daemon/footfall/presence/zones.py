@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from footfall.site.geometry import nearest_inside
 from footfall.site.home import Home
 from footfall.site.settings import Site
 
@@ -106,7 +107,9 @@ class Zones:
     def _find_nearby(self, place_m: complex) -> _Nearby:
         if len(self.rooms) == 1 and not self._parts:
             return _Nearby(frozenset(), frozenset(), frozenset(), self.rooms[0], frozenset())
-        point = shapely.points(place_m.real, place_m.imag)
+        # A track that turns beside a wall is smoothed on through it, and is published inside.
+        inside_m = nearest_inside(self.polygons[self.whole], np.array([place_m.real, place_m.imag]))
+        point = shapely.points(inside_m)
         door_m, *apart_m = shapely.distance(self._shapes, point).tolist()
         rooms_m = dict(zip(self.rooms, apart_m, strict=False))
         parts_m = list(zip(self._parts, apart_m[len(rooms_m) :], strict=True))

@@ -24,6 +24,10 @@ def test_an_area_is_entered_at_its_edge_and_left_beyond_it(zones):
     assert ["bed" in names for names in found] == [False, True, True, False]
 
 
+def test_a_track_that_overshoots_a_wall_stays_in_the_area_beside_it(zones):
+    assert passing(zones, 8 + 1j, 9.6 + 1j) == [["bed", "bedroom"]] * 2
+
+
 def test_a_room_is_left_readily_by_a_door_and_hardly_through_a_wall(zones):
     assert passing(zones, 3 + 1.5j, 3.7 + 1.5j) == [["kitchen"], ["hall"]]
     assert passing(zones, 3 + 4j, 3.7 + 4j, 4.2 + 4j) == [["kitchen"], ["kitchen"], ["hall"]]
