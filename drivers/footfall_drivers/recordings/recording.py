@@ -34,7 +34,7 @@ def is_readable_rate(rate_hz: float) -> bool:
 def rate_error(name: str, rate_hz: float) -> DataError:
     mend = "Record again at a rate within the limit"
     if is_readable_rate(rate_hz):
-        mend = "`footfall try` can still tell whether footsteps are heard in it"
+        mend += ", though `footfall try` can tell whether footsteps are heard in this one"
     return DataError(
         f"{name} has a rate of {rate_hz:g} Hz, outside the limit of {MIN_RATE_HZ} Hz to "
         f"{MAX_FILE_RATE_HZ / 1e6:g} MHz (from {MIN_TRIAL_RATE_HZ} Hz for a trial). {mend}. "

@@ -80,7 +80,7 @@ def _xlsx(path: Path) -> Iterator[_Sheets]:
 @contextmanager
 def _xls(path: Path) -> Iterator[_Sheets]:
     """As phyphox exports by default."""
-    xlrd = import_extra("xlrd", "xlsx")
+    xlrd = import_extra("xlrd", "xls")
     _require_small(path, path.stat().st_size)
 
     def value(cell: Any) -> object:
