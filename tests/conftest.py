@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -15,7 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from footfall_tools.sim.recording import Conditions
 from footfall_tools.sim.walks import Footfall, along, wander
-from rigs import feeder
+from rigs import feeder, forking
 from rigs.mqtt import Mqtt
 from rigs.onsets import RATE
 from rigs.page import DESKTOP, PHONE, Hand, served
@@ -34,6 +35,19 @@ settings.load_profile("quick")
 # Hypothesis also draws the constants of whichever of our modules a worker has loaded so far. That
 # would make the examples differ from run to run, and no setting turns it off.
 providers._get_local_constants = lambda: providers._local_constants
+
+
+def pytest_configure(config):
+    stack = ExitStack()
+    config.add_cleanup(stack.close)
+    stack.enter_context(forking.serving())
+
+
+def pytest_collection_finish():
+    """As the `footfall` command does, and for its reasons."""
+    bytes(16 << 20)
+    gc.freeze()
+    gc.set_threshold(30_000)
 
 
 @pytest.fixture(scope="session")

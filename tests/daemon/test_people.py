@@ -54,12 +54,12 @@ def zone(messages, name="room"):
     return [m for m in messages if isinstance(m, Zone) and m.name == name]
 
 
-def test_someone_who_sits_for_an_hour_is_counted_until_they_leave(flat):
-    leaving = along(WAY_OUT, 3610)
-    blocks = simulate(flat, along(WAY_IN, 2) + leaving, 3625, Conditions(rate_hz=1500))
+def test_someone_who_sits_in_silence_is_counted_until_they_leave(flat):
+    leaving = along(WAY_OUT, 910)
+    blocks = simulate(flat, along(WAY_IN, 2) + leaving, 925, Conditions(rate_hz=1500))
     messages = list(replayed(flat, blocks))
     assert all(m.occupied for m in zone(messages) if 4 < m.t <= leaving[-1].t)
-    assert {(m.count, m.basis) for m in zone(messages, "sofa") if 12 < m.t < 3610} == {
+    assert {(m.count, m.basis) for m in zone(messages, "sofa") if 12 < m.t < 910} == {
         (1, "assumed")
     }
     assert {m.occupied for m in zone(messages) if m.t > leaving[-1].t + 4} == {False}

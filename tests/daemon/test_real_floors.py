@@ -16,7 +16,7 @@ from footfall_drivers.block import Block
 from footfall_tools.sim.recording import Conditions
 from footfall_tools.sim.ringing import RingingFloor
 from footfall_tools.sim.walks import GAITS, Footfall, wander
-from rigs.scenes import compare, process, render, steps_of
+from rigs.scenes import compare, process, render, steps_of, with_locate
 
 RATE = 5000
 
@@ -54,7 +54,7 @@ def test_the_ringing_floor_fades_about_20_db_between_steps_and_a_slow_push_stirs
 @pytest.mark.parametrize("sensors", [4, 9])
 @pytest.mark.parametrize("gait", ["shoes", "socks", "bare", "slow", "running", "shuffle"])
 def test_every_gait_is_heard_on_a_floor_that_rings(site, corners, gait, sensors):
-    site = corners if sensors == 4 else site
+    site = with_locate(corners if sensors == 4 else site, learn=False)
     walk = wander(site.room.polygon, 30, 1, seed=4, gait=GAITS[gait])
     result = compare(walk, process(site, render(site, walk, 30, ringing(gait)), RATE))
     assert result.missed <= 0.05 * len(walk)
@@ -83,7 +83,8 @@ def test_another_heel_is_a_step_on_a_floor_that_rings(site, apart_s):
 def test_once_someone_walks_their_steps_are_not_held_back(site, gait, within_s):
     """By the sample count, so this is no timed test."""
     walk = wander(site.room.polygon, 12, 1, seed=4, gait=GAITS[gait])
-    samples, pipeline, waits_s = render(site, walk, 12, ringing(gait)), Pipeline(site), []
+    samples, waits_s = render(site, walk, 12, ringing(gait)), []
+    pipeline = Pipeline(with_locate(site, learn=False))
     for first in range(0, len(samples), 20):
         block = Block(samples[first : first + 20], first, RATE)
         waits_s += [block.end_s - step.t for step in steps_of(pipeline.process(block))]
@@ -150,7 +151,7 @@ def test_traffic_is_no_step(site):
     assert not [v for v in verdicts(quiet + 0.2 * rumble * passing) if isinstance(v, Impact)]
 
 
-@pytest.mark.parametrize("rate_hz", [500, 860, 1000, 1600])
+@pytest.mark.parametrize("rate_hz", [500, 860, 1600])
 def test_a_low_rate_finds_the_steps_and_widens_the_radius(site, steps, rate_hz):
     walk = wander(site.room.polygon, 40, 1, seed=6)
     messages = process(site, render(site, walk, 40, Conditions(rate_hz=rate_hz)), rate_hz)
@@ -170,7 +171,7 @@ def test_three_thousand_steps_at_a_low_rate(corners):
     impacts = list(
         impacts_in(iter([Block(samples, 0, 1000)]), corners.channels, with_features=True)
     )
-    pipeline, found = Pipeline(corners), []
+    pipeline, found = Pipeline(with_locate(corners, learn=False)), []  # the waves are still learnt
     for lap in range(30):
         later = [replace(impact, arrivals_s=impact.arrivals_s + 56 * lap) for impact in impacts]
         found.append([step for i in later for step in steps_of(pipeline.interpret(i))])

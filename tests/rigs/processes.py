@@ -8,20 +8,44 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Self
+from tempfile import TemporaryFile
+from typing import IO, Any, Self
 
 import psutil
 
 from footfall.messages import Message, Status, Step
 from footfall.sockets.client import Subscriber
+from rigs.forking import Fork, can_fork
 
 FOOTFALL = [sys.executable, "-m", "footfall_tools"]
 STOP_S = 10  # the unit's TimeoutStopSec, after which systemd kills the daemon
+_CLI_S = 200
+
+
+def _start(command: list[str], stdout: IO[Any], stderr: IO[Any], **options: Any) -> Any:
+    """A fork where that will do. With any other option, such as `stdin`, a new interpreter."""
+    env, arguments = options.get("env", os.environ), list(map(str, command[len(FOOTFALL) :]))
+    if command[: len(FOOTFALL)] != FOOTFALL or options.keys() - {"env", "cwd"} or not can_fork(env):
+        return subprocess.Popen(command, stdout=stdout, stderr=stderr, **options)
+    with Path(os.devnull).open("rb") as nothing:
+        streams = [each.fileno() for each in (nothing, stdout, stderr)]
+        return Fork(arguments, streams, env, options.get("cwd", Path.cwd()))
 
 
 def cli(*arguments: object, code: int = 0, **options: Any) -> subprocess.CompletedProcess[str]:
     command = [*FOOTFALL, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
+    if "input" in options:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=_CLI_S, **options)
+    else:
+        with TemporaryFile("w+") as stdout, TemporaryFile("w+") as stderr:
+            process = _start(command, stdout, stderr, **options)
+            try:
+                status = process.wait(_CLI_S)
+            finally:
+                process.kill()
+            stdout.seek(0)
+            stderr.seek(0)
+            done = subprocess.CompletedProcess(command, status, stdout.read(), stderr.read())
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == code, done.stdout + done.stderr
     return done
@@ -52,7 +76,7 @@ class Running:
     def __init__(self, log_path: Path, command: list[str], **options: Any) -> None:
         self.log_path = log_path
         with log_path.open("wb") as log:
-            self.process = subprocess.Popen(command, stdout=log, stderr=log, **options)
+            self.process = _start(command, log, log, **options)
 
     @property
     def log(self) -> str:

@@ -40,8 +40,13 @@ def write_site(
     return load_site(path)
 
 
+def with_locate(site: Site, **settings: object) -> Site:
+    """With `learn=False`, no time goes on fitting plates and maps."""
+    return site.model_copy(update={"locate": site.locate.model_copy(update=settings)})
+
+
 def with_method(site: Site, method: str) -> Site:
-    return site.model_copy(update={"locate": site.locate.model_copy(update={"method": method})})
+    return with_locate(site, method=method)
 
 
 def render(

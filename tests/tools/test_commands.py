@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 
 from footfall.site.loading import load_site, site_warnings
 from footfall_tools.cli.app import app
+from footfall_tools.setup.placement import verdict
 from footfall_tools.setup.site_text import starter_site
 from footfall_tools.setup.sketch import one_room
 from footfall_tools.sim.walks import Footfall
@@ -47,7 +48,7 @@ def test_version_and_completion():
 def test_replay_prints_only_json_and_the_same_each_time(sim, tmp_path):
     command = ["replay", sim / "recording.wav", "-c", sim / "site.toml", "--json"]
     done = cli(*command, "--truth", sim / "truth.csv", "--csv", tmp_path / "steps.csv")
-    assert done.stdout == cli(*command).stdout
+    assert done.stdout == cli(*command, env=os.environ | {"PYTHONHASHSEED": "1"}).stdout
     messages = [json.loads(line) for line in done.stdout.splitlines()]
     assert {(m["v"], m["type"]) for m in messages} == {
         (1, t) for t in ("step", "track", "walk", "zone", "status")
@@ -195,10 +196,9 @@ def test_installed_from_a_wheel_the_demo_runs_and_extras_are_named(tmp_path):
     )
 
 
-@pytest.mark.parametrize(("count", "said"), [(4, "worse than the layout in use"), (12, "% better")])
-def test_layout_says_how_a_proposal_compares_and_what_it_leaves_out(sim, tmp_path, count, said):
-    flags = ["--propose", count, *["--walls"] * (count == 4)]
-    report = cli("layout", "-c", sim / "site.toml", *flags, cwd=tmp_path).stdout
-    assert report.count("[[sensors]]") == count
-    assert said in report
+def test_layout_says_how_a_proposal_compares_and_what_it_leaves_out(sim, tmp_path):
+    report = cli("layout", "-c", sim / "site.toml", "--propose", 4, "--walls", cwd=tmp_path).stdout
+    assert report.count("[[sensors]]") == 4
+    assert "worse than the layout in use" in report
     assert "It leaves out echoes" in report
+    assert "20% better" in verdict((0.3, 0.08), (0.3, 0.1))

@@ -33,11 +33,7 @@ from footfall_tools.sim.recording import Conditions, simulate
 from footfall_tools.sim.walks import GAITS, Footfall, wander
 from rigs import FIXTURES
 from rigs.impacts import located, rewired
-from rigs.scenes import RINGING, compare, heard, steps_of, write_site
-
-
-def with_locate(site, **settings):
-    return site.model_copy(update={"locate": site.locate.model_copy(update=settings)})
+from rigs.scenes import RINGING, compare, heard, steps_of, with_locate, write_site
 
 
 def places_of(walk, impacts):

@@ -172,7 +172,7 @@ def test_a_restart_keeps_the_plate_and_so_the_scale(corners, screed, is_reordere
     site = corners.model_copy(update={"sensors": corners.sensors[:: -1 if is_reordered else 1]})
     after = decode(content, site).onto(floor_of(site))
     (plate,), (kept,) = ([p.plate for p in f.panels.fitted.values()] for f in (screed, after))
-    assert (kept.build, kept.misfit) == (plate.parameters, plate.misfit)
+    assert (kept.parameters, kept.misfit) == (plate.parameters, plate.misfit)
     np.testing.assert_allclose(
         kept.fields[:, :: -1 if is_reordered else 1], plate.fields, 1e-3, 1e-4
     )

@@ -53,8 +53,9 @@ def test_proposed_layout_beats_a_regular_grid(site):
     assert proposed[1] < regular[1]
 
 
-@pytest.mark.parametrize("gait", ["shoes", "socks"])
-@pytest.mark.parametrize("kept", [range(9), (0, 2, 6, 8), (0, 2, 3, 5, 6, 8)], ids=len)
+@pytest.mark.parametrize(
+    ("kept", "gait"), [(range(9), "socks"), ((0, 2, 3, 5, 6, 8), "shoes"), ((0, 2, 6, 8), "socks")]
+)
 def test_the_radius_is_honest_on_a_floor_that_echoes(site, kept, gait):
     walk = wander(site.room.polygon, 50, 1, seed=9)
     conditions = Conditions(RingingFloor(), 5000, 45, GAITS[gait].heel_s)

@@ -111,7 +111,8 @@ def test_a_running_daemons_files_are_refused_to_all_others_and_follow_a_reload(
     tmp_path, start, monkeypatch
 ):
     monkeypatch.setenv("STATE_DIRECTORY", str(tmp_path))
-    daemon, path = start(NO_INPUT + HISTORY), tmp_path / "hall.toml"
+    # Not a fork, as its command line is read.
+    daemon, path = start(NO_INPUT + HISTORY, stdin=subprocess.DEVNULL), tmp_path / "hall.toml"
     daemon.expect_state("no_input")
     assert not any(is_free(tmp_path / name) for name in ("people.json", "history.sqlite"))
     (tmp_path / "map.npz").write_text("which a daemon would set aside")
