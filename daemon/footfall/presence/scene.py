@@ -12,13 +12,13 @@ from footfall.presence.zones import Zones
 from footfall.site.settings import Site
 from footfall.track.makers.classifier import Sound
 from footfall.track.makers.maker import Maker
-from footfall.track.measurement import LULL_S
 from footfall.track.motion import normal_2d
 from footfall.track.tracklet import Tracklet
 from footfall_drivers.errors import UsageError
 
 _RECENT_SOUNDS, _RECENT_SOURCES = 48, 12
 _NEXT_STEPS_S = 1.6  # two of a slow walker's
+_UNBROKEN_S = 1.2  # between the heels of a walk at an ordinary pace, if one step is missed
 _BY_DOOR_M = 0.7
 # One sound of clutter brings on others: at once and anywhere, and for a while at the same place.
 _AT_ONCE_PER_S, _AT_ONCE_S = 0.05, 2.0
@@ -98,7 +98,7 @@ class Scene:
         """For how long other heels went on falling after its last, and may have hidden more."""
         last_t = until_t = tracklet.steps[-1].t
         for each in self._recent:
-            if each.maker is Maker.HEEL and 0 < each.t - until_t < LULL_S:
+            if each.maker is Maker.HEEL and 0 < each.t - until_t < _UNBROKEN_S:
                 until_t = each.t
         return until_t - last_t
 

@@ -10,8 +10,6 @@ from footfall.locate.uncertainty import deviation_m
 from footfall.track.makers.maker import Maker
 from footfall.track.makers.stick import taps_among
 
-LULL_S = 1.0  # in which any walker would have been heard
-
 # One maker's steps vary by so much across a floor. The floors are for a stamp, or a rug.
 _WEIGHT_SPREAD_DB, _ANY_WEIGHT = 6.0, 0.02
 _TONE_SPREAD_DB, _ANY_TONE = 4.5, 0.12

@@ -8,10 +8,11 @@ from footfall.locate.uncertainty import step_variance_m2
 from footfall.site.settings import Site
 from footfall.track.hypotheses import Hypotheses
 from footfall.track.makers.classifier import Sound
-from footfall.track.measurement import LULL_S, Measurement
+from footfall.track.measurement import Measurement
 from footfall.track.tracklet import Tracklet
 from footfall.track.walker import Walker
 
+_LULL_S = 1.0  # in which any walker would have been heard
 # Steps beyond a wall are placed just inside it, where no heel falls.
 _AT_WALL_M, _AT_WALL_PER_RADIUS = 0.15, 0.12
 _MOST_AT_WALL = 0.2  # of the site's width, which may be a corridor's
@@ -38,7 +39,7 @@ class Tracker:
 
     def has_run_back(self, t: float) -> bool:
         """Whether the clock has, as between two runs in one table."""
-        return t < self._last_t - LULL_S
+        return t < self._last_t - _LULL_S
 
     def advance(self, t: float) -> list[Tracklet]:
         """Those that the silence until then has ended, in the order in which they did."""
@@ -60,7 +61,7 @@ class Tracker:
         assert sound.maker is not None
         fix = sound.fix
         t = max(fix.t, self._last_t)  # of two that nearly coincide, the later may come first
-        if t - self._last_t > LULL_S:
+        if t - self._last_t > _LULL_S:
             self._busy_from_t = t
         self._steps, self._last_t = self._steps + 1, t
         wall_m = float(shapely.distance(self._walls, shapely.points(fix.position_m)))
