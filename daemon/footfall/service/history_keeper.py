@@ -17,10 +17,9 @@ from footfall.service.clock import Step, WallClock
 from footfall.service.disk import Disk
 from footfall.service.history_file import HistoryFile
 from footfall.service.setup_watch import SetupWatch
-from footfall.service.state_paths import in_state_folder
+from footfall.service.state_paths import users_files
 from footfall.site.settings import Site
 
-HISTORY_NAME = "history.sqlite"
 _WHAT = "the history"
 _SOON_S, _AT_LEAST_S = 5.0, 60.0  # between writes, with news and without; an SD card wears
 _PRUNE_EVERY_S, _DAY_S = 3600.0, 86_400.0
@@ -31,11 +30,7 @@ def history_path(site: Site, site_path: Path) -> Path | None:
         return None
     if site.history.file is None and site.input.driver == "replay":
         return None  # what a recording holds did not happen today
-    return site.history.file or usual_history_path(site_path)
-
-
-def usual_history_path(site_path: Path) -> Path:
-    return in_state_folder(site_path, HISTORY_NAME, f".{HISTORY_NAME}")
+    return users_files(site, site_path)["history.file"]
 
 
 class HistoryKeeper:

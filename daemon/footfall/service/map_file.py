@@ -13,7 +13,6 @@ from footfall.stored.files import sweep_drafts
 from footfall.stored.map import BadMapError, StoredMap, UnsuitedMapError, decode, encode
 from footfall_drivers.limits import MAX_CALIBRATION_BYTES
 
-MAP_NAME = "map.npz"
 _MOST_KEPT = 4  # the largest, so that a few edits in a row do not push out a taught floor
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from footfall.site.settings import Site
 
 UNIT_SITES, UNIT_STATES = Path("/etc/footfall"), Path("/var/lib/footfall")
+HISTORY_NAME = "history.sqlite"
 
 
 def state_path(site: Site, site_path: Path) -> Path | None:
@@ -63,7 +64,7 @@ def _namings(site: Site) -> dict[str, tuple[Path | None, str, str]]:
     return {
         "people.state_file": (site.people.state_file, "people.json", ".json"),
         "locate.map_file": (site.locate.map_file, "map.npz", ".map.npz"),
-        "history.file": (site.history.file, "history.sqlite", ".history.sqlite"),
+        "history.file": (site.history.file, HISTORY_NAME, f".{HISTORY_NAME}"),
     }
 
 

@@ -118,11 +118,10 @@ def _of_state(site: "Site", config: Path) -> list[str]:
 
 
 def _map_path(site: "Site", config: Path) -> Path | None:
-    from footfall.service.map_file import MAP_NAME, map_path
-    from footfall.service.state_paths import under_units
+    from footfall.service.map_file import map_path
+    from footfall.service.state_paths import state_files
 
-    path = map_path(site, config)
-    return (under_units(config, MAP_NAME) or path) if path and not site.locate.map_file else path
+    return state_files(site, config)["locate.map_file"] if map_path(site, config) else None
 
 
 def forget(config: Config) -> None:

@@ -13,7 +13,7 @@ from statistics import median_high
 from typing import NamedTuple
 
 from footfall.history import database
-from footfall.service.history_keeper import HISTORY_NAME
+from footfall.service.state_paths import HISTORY_NAME
 from footfall_drivers.errors import DataError, FootfallError
 from footfall_tools.report import provenance
 from footfall_tools.report.calendar import Calendar, days_between

@@ -8,8 +8,8 @@ from pathlib import Path
 from footfall.history import database
 from footfall.history.ledger import Ledger
 from footfall.messages import Message
-from footfall.service.history_keeper import HISTORY_NAME, history_path, usual_history_path
-from footfall.service.state_paths import under_units
+from footfall.service.history_keeper import history_path
+from footfall.service.state_paths import state_files
 from footfall.site.settings import Site
 from footfall_drivers.errors import UsageError
 
@@ -58,9 +58,7 @@ def _histories_under(folder: Path, visited: set[Path]) -> Iterator[Path]:
 
 def daemons_history(site: Site, site_path: Path) -> Path:
     """It is still read after the site file has turned it off."""
-    path = (
-        site.history.file or under_units(site_path, HISTORY_NAME) or usual_history_path(site_path)
-    )
+    path = state_files(site, site_path)["history.file"]
     try:
         database.require_readable(path)
     except PermissionError as error:
